@@ -1,0 +1,136 @@
+"""A model once its fuzzy numbers are read: rigid constraints, limits that bend, and goals."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import cvxpy as cp
+import numpy as np
+
+from fuzzyplan.arrays import Flags, Floats
+
+Range = tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Bend:
+    """`value` may pass `limit` by `tolerance`: upward if `way` is 1, downward if it is -1."""
+
+    value: cp.Expression
+    limit: cp.Expression
+    way: int
+    tolerance: Floats
+
+    @property
+    def excess(self) -> cp.Expression:
+        return self.value - self.limit if self.way > 0 else self.limit - self.value
+
+
+@dataclass(frozen=True, eq=False)
+class Soft:
+    """A flexible constraint or a goal. Each row's membership is the least over the bends."""
+
+    name: str
+    bends: Sequence[Bend]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.bends[0].tolerance.shape
+
+    @property
+    def flexible(self) -> Flags:
+        """The rows that have any tolerance. The others are rigid, and no aggregator counts them."""
+        return np.asarray(np.any([bend.tolerance > 0 for bend in self.bends], axis=0))
+
+    @property
+    def is_two_sided(self) -> bool:
+        return len({bend.way for bend in self.bends}) == 2
+
+    def tolerance(self, way: int) -> Floats:
+        """How far the rows may miss that way; infinitely far where there is no limit."""
+        return next((bend.tolerance for bend in self.bends if bend.way == way), np.full(self.shape, np.inf))
+
+    def within(self, allowances: Sequence[cp.Expression | Floats]) -> list[cp.Constraint]:
+        """Constraints that hold each bend's excess to its allowance."""
+        return [
+            (bend.excess <= allowance).set_label(self.name)
+            for bend, allowance in zip(self.bends, allowances, strict=True)
+        ]
+
+    def met_to(self, degree: cp.Expression | Floats | float) -> list[cp.Constraint]:
+        return self.within([cp.multiply(bend.tolerance, 1 - degree) for bend in self.bends])
+
+    def strain(self) -> Floats:
+        """The share of its tolerance that each bend uses in each row, at the variables' current values."""
+        return np.array(
+            [
+                np.divide(
+                    bend.excess.value, bend.tolerance, out=np.zeros(self.shape), where=bend.tolerance > 0
+                )
+                for bend in self.bends
+            ]
+        )
+
+    def membership(self) -> Floats:
+        return np.asarray(np.clip(1 - self.strain().max(axis=0), 0, 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    """An objective. `sense` is 1 to minimise and -1 to maximise."""
+
+    name: str
+    expression: cp.Expression
+    sense: int
+
+    @property
+    def objective(self) -> cp.Minimize | cp.Maximize:
+        return cp.Minimize(self.expression) if self.sense > 0 else cp.Maximize(self.expression)
+
+    @property
+    def value(self) -> float:
+        return float(self.expression.value) + 0.0
+
+    def no_worse(self) -> cp.Constraint:
+        """Hold the goal at its value under the variables' current values."""
+        return self.sense * self.expression <= self.sense * self.value
+
+    def as_soft(self, span: Range) -> Soft:
+        """Fully met at the better end of the span, and not at all at the worse end."""
+        best = span[0] if self.sense > 0 else span[1]
+        return Soft(
+            self.name, [Bend(self.expression, cp.Constant(best), self.sense, np.array(span[1] - span[0]))]
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class CrispModel:
+    goals: Sequence[Goal]
+    rigid: Sequence[cp.Constraint]
+    softs: Sequence[Soft]
+
+    @property
+    def needs_aggregating(self) -> bool:
+        return len(self.goals) > 1 or any(soft.flexible.any() for soft in self.softs)
+
+    @cached_property
+    def firm_problem(self) -> cp.Problem:
+        """The first goal, if there is one, with no tolerance used."""
+        return self.problem(self.goals[0].objective if self.goals else cp.Minimize(0), self.met_to(1))
+
+    def variables(self) -> list[cp.Variable]:
+        return self.firm_problem.variables()
+
+    def met_to(self, degree: cp.Expression | float) -> list[cp.Constraint]:
+        return [rule for soft in self.softs for rule in soft.met_to(degree)]
+
+    def problem(self, objective: cp.Minimize | cp.Maximize, more: Sequence[cp.Constraint]) -> cp.Problem:
+        """A problem under the rigid constraints and `more`, with a value for every variable of the goals."""
+        problem = cp.Problem(objective, [*self.rigid, *more])
+        present = set(problem.variables())
+        absent = [
+            goal.expression for goal in self.goals if not present.issuperset(goal.expression.variables())
+        ]
+        return cp.Problem(objective, [*problem.constraints, *(0 * term <= 0 for term in absent)])

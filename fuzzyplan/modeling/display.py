@@ -1,0 +1,179 @@
+"""A result as tables, text, HTML and a figure."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fuzzyplan.arrays import Floats, read_only, subscript
+from fuzzyplan.errors import ModelError
+from fuzzyplan.modeling.crisp import Soft
+from fuzzyplan.solving import Values
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+MOST_ROWS_SHOWN = 20
+MEASURES = ["value", "limit", "below", "above", "membership"]
+
+
+@dataclass(frozen=True, eq=False)
+class Reached:
+    """Where an answer stands on each row. Of several comparisons of a fuzzy row, the tightest is kept."""
+
+    name: str
+    value: Floats
+    limit: Floats
+    below: Floats
+    above: Floats
+    membership: Floats
+
+    @classmethod
+    def of(cls, soft: Soft) -> Reached:
+        tightest = soft.strain().argmax(axis=0)[None]
+        value, limit = (
+            np.take_along_axis(
+                np.array([np.broadcast_to(side.value, soft.shape) for side in sides]), tightest, 0
+            )[0]
+            for sides in ([bend.value for bend in soft.bends], [bend.limit for bend in soft.bends])
+        )
+        return cls(
+            soft.name,
+            *map(read_only, [value, limit, soft.tolerance(-1), soft.tolerance(1), soft.membership()]),
+        )
+
+
+def variable_table(values: Values) -> pd.DataFrame:
+    import pandas as pd
+
+    rows = [
+        (variable.name(), entry, value[entry])
+        for variable, value in values.items()
+        for entry in np.ndindex(value.shape)
+    ]
+    return pd.DataFrame(rows, columns=["variable", "entry", "value"])
+
+
+def membership_table(all_reached: Sequence[Reached]) -> pd.DataFrame:
+    import pandas as pd
+
+    rows = [
+        (reached.name, entry, *(getattr(reached, measure)[entry] for measure in MEASURES))
+        for reached in all_reached
+        for entry in np.ndindex(reached.membership.shape)
+    ]
+    return pd.DataFrame(rows, columns=["name", "entry", *MEASURES])
+
+
+def as_text(
+    facts: Mapping[str, Any], values: Values, reached: Sequence[Reached], notes: Sequence[str]
+) -> str:
+    blocks = ["\n".join(f"{name:<14}{_figure(fact)}" for name, fact in facts.items())]
+    for rows, footer in _tables(values, reached):
+        first, *rest = (max(map(len, column)) for column in zip(*rows, strict=True))
+        lines = ["  ".join([label.ljust(first), *map(str.rjust, cells, rest)]) for label, *cells in rows]
+        blocks.append("\n".join([*lines, footer]).rstrip())
+    return "\n\n".join([*blocks, *notes])
+
+
+def as_html(
+    facts: Mapping[str, Any], values: Values, reached: Sequence[Reached], notes: Sequence[str]
+) -> str:
+    def row(cells: Sequence[str], tag: str) -> str:
+        return f"<tr>{''.join(f'<{tag}>{html.escape(cell)}</{tag}>' for cell in cells)}</tr>"
+
+    def paragraph(text: str) -> str:
+        return f"<p>{html.escape(text)}</p>" if text else ""
+
+    blocks = [
+        f"<p>{' · '.join(f'{name} <b>{html.escape(_figure(fact))}</b>' for name, fact in facts.items())}</p>"
+    ]
+    for (header, *rows), footer in _tables(values, reached):
+        body = "".join(row(cells, "td") for cells in rows)
+        blocks.append(
+            f"<table><thead>{row(header, 'th')}</thead><tbody>{body}</tbody></table>{paragraph(footer)}"
+        )
+    # The two classes keep a notebook from reading dollar signs in names as mathematics.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join([*blocks, *map(paragraph, notes)])}</div>'
+
+
+def plot(
+    all_reached: Sequence[Reached], name: str | None, most: int, satisfaction: Any, ax: Axes | None
+) -> Axes:
+    from fuzzyplan.plots import Lane, draw_memberships
+
+    chosen = [reached for reached in all_reached if name in (None, reached.name)]
+    if not chosen:
+        names = ", ".join(f'"{reached.name}"' for reached in all_reached)
+        raise ModelError(
+            f'"{name}" has no membership. Choose from {names}.' if names else "Nothing here is flexible."
+        )
+    if most < 1:
+        raise ModelError(f"rows must be 1 or more, not {most}.")
+    table = membership_table(chosen)
+    lanes = []
+    for row in _least_satisfied(table, most).to_dict("records"):
+        corners = np.array([row["limit"] - row["below"], row["limit"], row["limit"] + row["above"]])
+        kept = np.isfinite(corners)
+        label = row["name"] + subscript(row["entry"])
+        lanes.append(
+            Lane(
+                label,
+                corners[kept].tolist(),
+                np.array([0, 1, 0])[kept].tolist(),
+                row["value"],
+                row["membership"],
+            )
+        )
+    part = f": the {most} least satisfied of {len(table)} rows" if len(table) > most else ""
+    return draw_memberships(lanes, f"Satisfaction {satisfaction:.3f}{part}", ax)
+
+
+def _least_satisfied(table: pd.DataFrame, most: int) -> pd.DataFrame:
+    return table.nsmallest(most, "membership").sort_index()
+
+
+def _tables(values: Values, reached: Sequence[Reached]) -> list[tuple[list[list[str]], str]]:
+    """The tables worth printing, as cells under a header, each with a line on what it leaves out."""
+    tables = []
+    if reached:
+        table = membership_table(reached)
+        rows = [
+            [
+                row["name"] + subscript(row["entry"]),
+                _figure(row["value"]),
+                _wish(row),
+                f"{row['membership']:.4f}",
+            ]
+            for row in _least_satisfied(table, MOST_ROWS_SHOWN).to_dict("records")
+        ]
+        footer = f"The least satisfied of {len(table)} rows; membership_table() has all."
+        tables.append(([["", "value", "wanted", "membership"], *rows], footer * (len(table) > len(rows))))
+    if values:
+        table = variable_table(values)
+        shown = table if len(table) <= MOST_ROWS_SHOWN else table[table["value"] != 0].head(MOST_ROWS_SHOWN)
+        rows = [
+            [row["variable"] + subscript(row["entry"]), _figure(row["value"])]
+            for row in shown.to_dict("records")
+        ]
+        footer = f"The first nonzero of {len(table)} entries; variable_table() has all."
+        tables.append(([["variable", "value"], *rows], footer * (len(table) > len(rows))))
+    return tables
+
+
+def _wish(row: Mapping[Any, Any]) -> str:
+    limit, below, above = (_figure(row[measure]) for measure in ("limit", "below", "above"))
+    if np.isinf(row["below"]):
+        return f"at most {limit} (+{above})"
+    return f"at least {limit} (-{below})" if np.isinf(row["above"]) else f"about {limit} (-{below}, +{above})"
+
+
+def _figure(fact: Any) -> str:
+    if isinstance(fact, str | tuple):
+        return fact if isinstance(fact, str) else ", ".join(map(_figure, fact))
+    return f"{fact:,.2f}" if abs(fact) >= 1e4 else f"{round(fact, 9) + 0.0:,.6g}"

@@ -1,0 +1,158 @@
+"""What a solve returns: the answer, how well it meets each wish, and what there is to know about it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+import cvxpy as cp
+import numpy as np
+
+from fuzzyplan.arrays import Floats, read_only
+from fuzzyplan.errors import ModelError
+from fuzzyplan.modeling import display
+from fuzzyplan.modeling.crisp import CrispModel, Range
+from fuzzyplan.modeling.display import Reached
+from fuzzyplan.modeling.reading import Objective
+from fuzzyplan.modeling.sides.linear_maps import constant_value
+from fuzzyplan.modeling.sides.side import Side, as_fuzzy_number
+from fuzzyplan.modeling.sides.terms import is_fuzzy
+from fuzzyplan.solving import Answer, Status, StopReason, Values
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """With no answer, `values` and `memberships` are empty and the numbers are None.
+
+    `bound` is a proven bound on satisfaction, or on the objective if nothing was aggregated. With several
+    objectives, `objective`, `objective_range` and `fuzzy_objective` are tuples with an item for each.
+    """
+
+    status: Status
+    stop_reason: StopReason
+    satisfaction: float | None
+    objective: Any
+    objective_range: Any
+    bound: float | None
+    notes: tuple[str, ...]
+    seconds: float
+    _values: Values
+    _reached: Sequence[Reached]
+    _objectives: Sequence[cp.Expression] = field(default=())
+    _aggregated: bool = False
+
+    @property
+    def values(self) -> Values:
+        """Each variable's value, ready to be the `start` of another solve."""
+        return MappingProxyType(self._values)
+
+    @property
+    def memberships(self) -> Mapping[str, Floats]:
+        """By name, one degree a row, for each flexible constraint and each objective that has a range."""
+        return {reached.name: reached.membership for reached in self._reached}
+
+    @property
+    def fuzzy_objective(self) -> Any:
+        """The objective at this answer as a fuzzy number, of which `objective` is the expected value."""
+        if not self._has_answer:
+            return None
+        return _one_or_all([as_fuzzy_number(Side(expression)) for expression in self._objectives])
+
+    def __getitem__(self, expression: cp.Expression) -> Any:
+        """The value of a variable or expression in this result; a fuzzy number if it holds any."""
+        if not isinstance(expression, cp.Expression):
+            raise KeyError(f"Index a result with a variable or an expression, not {expression!r}.")
+        self._need_answer()
+        fixed = _fixed(expression, self._values)
+        return as_fuzzy_number(Side(fixed)) if is_fuzzy(fixed) else constant_value(fixed)[()]
+
+    def variable_table(self) -> pd.DataFrame:
+        """A row for each entry of each variable: `variable`, `entry` and `value`."""
+        return display.variable_table(self._values)
+
+    def membership_table(self) -> pd.DataFrame:
+        """A row for each membership: `name`, `entry`, `value`, `limit`, `below`, `above` and `membership`."""
+        return display.membership_table(self._reached)
+
+    def plot(self, ax: Axes | None = None, *, name: str | None = None, rows: int = 12) -> Axes:
+        """Draw the membership functions, of all or of one `name`, with the reached points marked.
+
+        If there are more than `rows`, the least satisfied are drawn.
+        """
+        self._need_answer()
+        return display.plot(self._reached, name, rows, self.satisfaction, ax)
+
+    def __repr__(self) -> str:
+        return display.as_text(self._headline(), self._values, self._reached, self.notes)
+
+    def _repr_html_(self) -> str:
+        return display.as_html(self._headline(), self._values, self._reached, self.notes)
+
+    @property
+    def _has_answer(self) -> bool:
+        return self.satisfaction is not None
+
+    def _need_answer(self) -> None:
+        if not self._has_answer:
+            raise ModelError(f'This result has no values, because its status is "{self.status}".')
+
+    def _headline(self) -> dict[str, Any]:
+        stopped = "" if self.stop_reason == "finished" else f" (stopped by {self.stop_reason})"
+        facts = {
+            "status": self.status + stopped,
+            "satisfaction": self.satisfaction if self._aggregated else None,
+            "objective": self.objective,
+            "bound": None if self.status == "optimal" else self.bound,
+        }
+        return {name: fact for name, fact in facts.items() if fact is not None}
+
+
+def make_result(
+    answer: Answer,
+    model: CrispModel,
+    objectives: Mapping[str, Objective],
+    spans: Mapping[str, Range],
+    seconds: float,
+) -> Result:
+    """The variables must hold the answer's values."""
+    goals = model.goals if answer.found else []
+    softs = (
+        [*(goal.as_soft(spans[goal.name]) for goal in goals if spans), *model.softs] if answer.found else []
+    )
+    satisfaction = answer.objective if model.needs_aggregating else 1.0
+    return Result(
+        status=answer.status,
+        stop_reason=answer.stop_reason,
+        satisfaction=satisfaction if answer.found else None,
+        objective=_one_or_all([goal.value for goal in goals]),
+        objective_range=_one_or_all([spans[goal.name] for goal in model.goals if spans]),
+        bound=answer.bound if model.goals or model.needs_aggregating else None,
+        notes=answer.notes,
+        seconds=seconds,
+        _values={variable: read_only(value) for variable, value in answer.values.items()},
+        _reached=[Reached.of(soft) for soft in softs],
+        _objectives=[_fixed(objectives[goal.name].expr, answer.values) for goal in goals],
+        _aggregated=model.needs_aggregating,
+    )
+
+
+def _fixed(expression: cp.Expression, values: Values) -> cp.Expression:
+    """The expression with constants in place of its variables and plain parameters."""
+    for variable in expression.variables():
+        if variable not in values:
+            raise KeyError(f'"{variable.name()}" is not a variable of this model.')
+    constants = {id(leaf): cp.Constant(np.array(values[leaf])) for leaf in expression.variables()}
+    constants |= {
+        id(leaf): cp.Constant(leaf.value) for leaf in expression.parameters() if leaf.value is not None
+    }
+    return expression.tree_copy(constants)
+
+
+def _one_or_all(items: Sequence[Any]) -> Any:
+    return tuple(items) if len(items) > 1 else next(iter(items), None)

@@ -1,0 +1,65 @@
+"""The crisp problem that maximises satisfaction."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import cvxpy as cp
+import numpy as np
+from cvxpy.reductions.solvers.defines import INSTALLED_MI_SOLVERS
+
+from fuzzyplan.modeling.aggregators import Aggregator, Formulation
+from fuzzyplan.modeling.crisp import CrispModel, Range
+from fuzzyplan.solving import Values
+from fuzzyplan.solving.verify import broken_rules
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A checked answer, with its memberships worked out from the variables rather than taken on trust."""
+
+    values: Values
+    satisfaction: float
+    total: float
+
+
+class SatisfactionProblem:
+    """Each flexible row gets a degree in [0, 1], held at or under its membership."""
+
+    def __init__(self, model: CrispModel, spans: Mapping[str, Range], aggregator: Aggregator) -> None:
+        self.model, self.aggregator = model, aggregator
+        self.softs = [*(goal.as_soft(spans[goal.name]) for goal in model.goals), *model.softs]
+        self.degrees: dict[str, cp.Expression] = {}
+        self.rules: list[cp.Constraint] = []
+        for soft in self.softs:
+            if not soft.flexible.any():
+                self.rules += soft.met_to(1)
+                continue
+            degree = cp.Variable(soft.shape, bounds=[0, 1], name=f"degree of {soft.name}")
+            self.degrees[soft.name] = cp.vec(degree, order="C")[np.flatnonzero(soft.flexible)]
+            self.rules += soft.met_to(degree)
+        self._tolerable = model.problem(
+            cp.Minimize(0), [rule for soft in self.softs for rule in soft.met_to(0)]
+        )
+
+    def formulations(self, solver: str = cp.HIGHS) -> Sequence[Formulation]:
+        if not self.degrees:
+            return [(cp.Constant(1), [])]
+        if solver in INSTALLED_MI_SOLVERS:
+            return [self.aggregator.formulate(self.degrees)]
+        return self.aggregator.alternatives(self.degrees)
+
+    def compile(self, formulation: Formulation) -> cp.Problem:
+        return self.model.problem(cp.Maximize(formulation[0]), [*self.rules, *formulation[1]])
+
+    def judge(self, values: Values) -> Candidate | None:
+        """None if the values break a constraint or pass a tolerance."""
+        if broken_rules(self._tolerable, values):
+            return None
+        memberships = {
+            soft.name: soft.membership()[soft.flexible] for soft in self.softs if soft.flexible.any()
+        }
+        own = {variable: values[variable] for variable in self._tolerable.variables()}
+        total = float(sum(rows.sum() for rows in memberships.values()))
+        return Candidate(own, self.aggregator.score(memberships) if memberships else 1.0, total)

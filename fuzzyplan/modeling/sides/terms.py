@@ -1,0 +1,120 @@
+"""An expression multiplied out into terms: weight × fuzzy entry × crisp entry, each added to a row.
+
+Multiplying out first is what makes the ends of a side exact: every use of one fuzzy entry in one row can
+then be gathered, however the user nested it.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import cvxpy as cp
+import numpy as np
+from cvxpy.atoms.affine.binary_operators import DivExpression, MulExpression
+from scipy import sparse
+
+from fuzzyplan.arrays import Floats, Indices
+from fuzzyplan.errors import ModelError
+from fuzzyplan.modeling.sides.linear_maps import (
+    JOINING,
+    constant_value,
+    is_linear_in,
+    linear_map,
+    matrix,
+    product_entries,
+)
+from fuzzyplan.numbers import FuzzyNumber
+
+ONE = cp.Constant(1.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """Row `rows[t]` gains `weights[t] * number[entries[t]] * factor[columns[t]]`, all indices flat.
+
+    With no `number` the factor stands alone. Only then can it be fuzzy itself: a term such as
+    `cp.pos(demand - make)`, which does not multiply out.
+    """
+
+    number: FuzzyNumber | None
+    factor: cp.Expression
+    rows: Indices
+    entries: Indices
+    columns: Indices
+    weights: Floats
+
+    @classmethod
+    def of(cls, leaf: cp.Expression) -> Terms:
+        each, first, ones = np.arange(leaf.size), np.zeros(leaf.size, dtype=np.int64), np.ones(leaf.size)
+        if isinstance(leaf, FuzzyNumber):
+            return cls(leaf, ONE, each, each, first, ones)
+        if leaf.variables() or is_fuzzy(leaf):
+            return cls(None, leaf, each, first, each, ones)
+        return cls(None, ONE, each, first, first, constant_value(leaf).ravel())
+
+    @property
+    def is_nonlinear(self) -> bool:
+        return self.number is None and is_fuzzy(self.factor)
+
+    def through(self, mapping: sparse.csc_array) -> Terms:
+        moved = mapping[:, self.rows].tocoo()
+        rows, kept = (index.astype(np.int64) for index in moved.coords)
+        weights = self.weights[kept] * moved.data
+        return Terms(self.number, self.factor, rows, self.entries[kept], self.columns[kept], weights)
+
+
+def is_fuzzy(expression: cp.Expression | cp.Constraint) -> bool:
+    return any(isinstance(parameter, FuzzyNumber) for parameter in expression.parameters())
+
+
+def multiply_out(expression: cp.Expression) -> list[Terms]:
+    places = [place for place, arg in enumerate(expression.args) if is_fuzzy(arg)]
+    if isinstance(expression, JOINING) and places:
+        places = list(range(len(expression.args)))
+    if places and all(is_linear_in(expression, place) for place in places):
+        return [
+            terms.through(mapping)
+            for place in places
+            for mapping in [linear_map(expression, place)]
+            for terms in multiply_out(expression.args[place])
+        ]
+    if len(places) == 1 and isinstance(expression, MulExpression):
+        numbers = multiply_out(expression.args[places[0]])
+        if all(terms.factor is ONE for terms in numbers):
+            return [_times_variables(terms, expression, places[0]) for terms in numbers]
+    return [Terms.of(expression)]
+
+
+def without_division(expression: cp.Expression) -> cp.Expression:
+    """Rewrite `x / rate` as `x * (1 / rate)`, since a mean of the reciprocal is no reciprocal of a mean."""
+    if not expression.args or not is_fuzzy(expression):
+        return expression
+    args = [without_division(arg) for arg in expression.args]
+    if isinstance(expression, DivExpression):
+        if is_fuzzy(args[1]):
+            return cp.multiply(args[0], _as_number(args[1]) ** -1)
+        if is_fuzzy(args[0]) and args[1].variables():
+            raise ModelError(f'divides by the variables in "{args[1]}". Multiply by cp.inv_pos of them.')
+    unchanged = all(new is old for new, old in zip(args, expression.args, strict=True))
+    return expression if unchanged else expression.copy(args)
+
+
+def _times_variables(terms: Terms, product: MulExpression, place: int) -> Terms:
+    out, *factors = product_entries(product)
+    shape = (out.size, product.args[place].size)
+    single = terms.through(matrix(np.arange(out.size), factors[place], 1.0, shape))
+    columns = factors[1 - place][single.rows]
+    return replace(single, factor=product.args[1 - place], rows=out[single.rows], columns=columns)
+
+
+def _as_number(divisor: cp.Expression) -> FuzzyNumber:
+    """Undo the broadcasting that CVXPY wraps a divisor in."""
+    terms, *more = multiply_out(divisor)
+    one_a_row = np.array_equal(np.sort(terms.rows), np.arange(divisor.size))
+    if more or terms.number is None or terms.factor is not ONE or not one_a_row:
+        raise ModelError(
+            f'divides by "{divisor}", which is not one fuzzy number. '
+            "Work the divisor out with the numbers' own arithmetic, such as rate.sum()."
+        )
+    order = np.argsort(terms.rows).reshape(divisor.shape)
+    return terms.number.flatten()[terms.entries[order]] * terms.weights[order]

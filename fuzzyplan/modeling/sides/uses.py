@@ -1,0 +1,131 @@
+"""Which end of its cut each fuzzy entry takes in each row.
+
+In a row, a fuzzy entry with centre c and radius r is multiplied by some crisp k, and so spans c·k ± r·|k|.
+Where the sign of k is known, that is one end of the cut times k. Elsewhere |k| stays in the expression.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+import cvxpy as cp
+import numpy as np
+
+from fuzzyplan.arrays import Flags, Floats, Indices
+from fuzzyplan.errors import ModelError
+from fuzzyplan.modeling.sides.linear_maps import constant_value, matrix
+from fuzzyplan.modeling.sides.signs import bounds, image
+from fuzzyplan.modeling.sides.terms import ONE, Terms
+from fuzzyplan.numbers.number import origin_of
+
+BOTH_WAYS = (
+    "uses one fuzzy number in two places that pull opposite ways, and it cannot be high and low at once. "
+    "Rewrite it so that the number appears once, as in (x - y) / rate."
+)
+
+# Small matrices are made dense, because CVXPY prints those better.
+MOST_ENTRIES_PRINTED = 100
+
+# A sparse matrix as rows, columns and weights, and the expression whose flat entries it multiplies.
+Part = tuple[cp.Expression, Indices, Indices, Floats]
+
+
+def add_up(parts: Iterable[Part], size: int) -> cp.Expression:
+    """One sparse product for each distinct factor."""
+    by_factor = defaultdict(list)
+    for factor, *places in parts:
+        by_factor[factor].append(places)
+    products = []
+    for factor, pieces in by_factor.items():
+        rows, columns, weights = map(np.concatenate, zip(*pieces, strict=True))
+        mapping = matrix(rows, columns, weights, (size, factor.size))
+        if factor is ONE:
+            products.append(cp.Constant(mapping.toarray().ravel()))
+        else:
+            readable = mapping.toarray() if size * factor.size <= MOST_ENTRIES_PRINTED else mapping
+            products.append(cp.Constant(readable) @ shaped(factor, (factor.size,)))
+    return cp.sum(products)
+
+
+def shaped(expression: cp.Expression, shape: tuple[int, ...]) -> cp.Expression:
+    """A reshape that stays out of the printed problem where it can."""
+    if isinstance(expression, cp.Constant):
+        return cp.Constant(constant_value(expression).reshape(shape))
+    return expression if expression.shape == shape else cp.reshape(expression, shape, order="C")
+
+
+class Uses:
+    """All terms that have a fuzzy entry, side by side. A use gathers those of one entry in one row."""
+
+    def __init__(self, all_terms: Sequence[Terms], level: float) -> None:
+        self.factors = list({terms.factor: None for terms in all_terms})
+        self.offsets = np.cumsum([0, *(factor.size for factor in self.factors)])
+        offset = dict(zip(self.factors, self.offsets, strict=False))
+        indices, values = [np.empty((3, 0), dtype=np.int64)], [np.empty((4, 0))]
+        for terms in all_terms:
+            assert terms.number is not None
+            origin = origin_of(terms.number).take(terms.entries)
+            ends = (np.take(end, terms.entries) for end in terms.number.cut(level))
+            indices.append(np.array([terms.rows, terms.columns + offset[terms.factor], origin.source]))
+            values.append(np.array([terms.weights, *ends, origin.direction]))
+        self.rows, self.columns, sources = np.hstack(indices)
+        self.weights, self.low, self.high, directions = np.hstack(values)
+        self.sources, inverted = np.abs(sources), sources < 0
+        self.directions = np.where(inverted, -directions, directions)
+        self.slopes = self.weights * self.directions * (self.high - self.low) / 2
+
+        names, numbered = np.unique(self.sources, return_inverse=True)
+        _, self.first, self.use = np.unique(
+            self.rows * names.size + numbered, return_index=True, return_inverse=True
+        )
+        self.signs, self.moves = self._signs(self.use, self.first.size)
+        self.unknown: Flags = self.moves & (self.signs == 0)
+        if inverted.any():
+            self._check_reciprocals(inverted)
+
+    def _signs(self, groups: Indices, count: int) -> tuple[Floats, Flags]:
+        """For each group of terms, the sign of its slope where that is known, and whether it has any."""
+        limits = np.hstack([np.empty((2, 0)), *map(np.array, map(bounds, self.factors))])
+        slopes = matrix(groups, self.columns, self.slopes, (count, self.offsets[-1]))
+        least, most = image(slopes, *limits)
+        # Terms that cancel, as in a * (1 - y), leave rounding behind.
+        noise = 1e-13 * (abs(slopes) @ np.where(np.isfinite(limits), np.abs(limits), 0).max(axis=0))
+        signs = np.where(least >= -noise, 1.0, np.where(most <= noise, -1.0, 0.0))
+        return signs, (least < -noise) | (most > noise)
+
+    def _check_reciprocals(self, inverted: Flags) -> None:
+        """A reciprocal is not linear in its source, so it shares a use only with terms that pull its way."""
+        shared = (np.bincount(self.use) > 1) & (np.bincount(self.use, weights=inverted) > 0)
+        signs, moves = self._signs(np.arange(self.use.size), self.use.size)
+        if np.any(shared[self.use] & moves & (signs * self.signs[self.use] <= 0)):
+            raise ModelError(BOTH_WAYS)
+
+    def parts(self, toward: int) -> list[Part]:
+        """The terms of the lower end (`toward` -1) or of the upper end (1)."""
+        push = toward * self.signs[self.use] * self.directions
+        chosen = np.where(push > 0, self.high, np.where(push < 0, self.low, (self.low + self.high) / 2))
+        parts = self._by_factor(np.arange(self.rows.size), self.rows, self.weights * chosen)
+        if count := int(self.unknown.sum()):
+            terms = np.flatnonzero(self.unknown[self.use])
+            slopes = add_up(self._by_factor(terms, np.cumsum(self.unknown)[self.use] - 1, self.slopes), count)
+            rows = self.rows[self.first[self.unknown]]
+            parts.append((cp.abs(slopes), rows, np.arange(count), np.full(count, float(toward))))
+        return parts
+
+    def _by_factor(self, terms: Indices, rows: Indices, weights: Floats) -> list[Part]:
+        terms = terms[np.argsort(self.columns[terms], kind="stable")]
+        groups = np.split(terms, np.searchsorted(self.columns[terms], self.offsets[1:-1]))
+        return [
+            (factor, rows[group], self.columns[group] - offset, weights[group])
+            for factor, offset, group in zip(self.factors, self.offsets, groups, strict=False)
+            if group.size
+        ]
+
+    def pulls(self) -> tuple[Indices, Indices]:
+        sources = self.sources[self.first]
+        return sources[self.moves & (self.signs >= 0)], sources[self.moves & (self.signs <= 0)]
+
+    def unsigned(self) -> tuple[cp.Variable, ...]:
+        places = np.searchsorted(self.offsets, self.columns[self.unknown[self.use]], side="right") - 1
+        return tuple(variable for place in np.unique(places) for variable in self.factors[place].variables())

@@ -1,0 +1,254 @@
+"""What every fuzzy number can do: cuts, indices, arithmetic, and standing in a CVXPY expression."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, NoReturn
+
+import cvxpy as cp
+import numpy as np
+from numpy.lib.array_utils import normalize_axis_tuple
+from numpy.typing import ArrayLike
+
+from fuzzyplan.arrays import Floats, Indices, as_degree, as_finite, as_floats, positions, refuse_entries
+from fuzzyplan.errors import ModelError
+from fuzzyplan.numbers.cuts import Cuts, Interval, Raised, Straight
+from fuzzyplan.numbers.origin import Origin
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+NOT_CRISP = "A fuzzy number has no single value. Take .expected_value(), .centroid() or .cut(level)."
+
+
+class FuzzyNumber(cp.Parameter):
+    """An array of fuzzy numbers of any shape of membership. Make one with `Triangular` or `Trapezoidal`.
+
+    It is a CVXPY parameter that never has a value, so it can stand on either side of any operator, and
+    CVXPY refuses to solve a problem that still holds one.
+    """
+
+    def __init__(self, cuts: Cuts, origin: Origin | None = None) -> None:
+        self._cuts = cuts
+        self._origin = origin or Origin.new(cuts.shape)
+        super().__init__(cuts.shape)
+
+    def _derive(self, cuts: Cuts, origin: Origin | None = None, other: object = None) -> FuzzyNumber:
+        """The result of an operation on this number and perhaps another, in the narrowest class."""
+        return FuzzyNumber(cuts, origin)
+
+    # Cuts and indices
+
+    def cut(self, level: ArrayLike) -> Interval:
+        """The lower and upper end of the values whose membership is at least `level`."""
+        lower, upper = self._cuts.at(as_degree(level, "The level of a cut"))
+        return lower[()], upper[()]
+
+    def support(self) -> Interval:
+        """The ends of what is possible at all: the cut at 0."""
+        return self.cut(0)
+
+    def core(self) -> Interval:
+        """The ends of what is fully possible: the cut at 1."""
+        return self.cut(1)
+
+    def membership(self, x: ArrayLike) -> Floats:
+        """How possible each value is, from 0 to 1. NaN stays NaN."""
+        points = as_floats(x, "The point of a membership")
+        return np.where(np.isnan(points), np.nan, self._cuts.membership(points))[()]
+
+    def expected_value(self) -> Floats:
+        """The midpoint of the cut, averaged over all levels: (low + 2·mode + high) / 4 for a triangle."""
+        return np.array(self._cuts.moments()[0])[()]
+
+    def centroid(self) -> Floats:
+        """The centre of the area under the membership: (low + mode + high) / 3 for a triangle."""
+        middle, area, moment = self._cuts.moments()
+        return np.divide(moment, area, out=np.array(middle), where=area > 0)[()]
+
+    def to_skfuzzy(self, universe: ArrayLike | None = None) -> tuple[Floats, Floats]:
+        """One number as scikit-fuzzy's pair of a grid and its memberships.
+
+        The default grid covers the support and holds the ends of 101 cuts, so every corner is on it.
+        """
+        if self.ndim:
+            raise ModelError("scikit-fuzzy takes one number at a time. Index the array first.")
+        if universe is None:
+            universe = np.unique(self.cut(np.linspace(0, 1, 101)))
+        grid = as_floats(universe, "The universe")
+        return grid, self.membership(grid)
+
+    def plot(self, ax: Axes | None = None, **style: Any) -> Axes:
+        """Draw each entry's membership. `style` goes to Matplotlib's `plot`."""
+        from fuzzyplan.plots import draw_numbers
+
+        levels = np.linspace(0, 1, 101)
+        lower, upper = self.reshape(-1).cut(levels[:, None])
+        return draw_numbers(levels, lower, upper, self.shape, ax, style)
+
+    # Rearranging, as in NumPy
+
+    def _take(self, entries: Indices) -> FuzzyNumber:
+        entries = np.asarray(entries)
+        return self._derive(self._cuts.take(entries), self._origin.take(entries))
+
+    @cached_property
+    def _positions(self) -> Indices:
+        return positions(self.shape)
+
+    def __getitem__(self, key: Any) -> FuzzyNumber:
+        return self._take(self._positions[key])
+
+    def __len__(self) -> int:
+        return len(self._positions)
+
+    def __iter__(self) -> Iterator[FuzzyNumber]:
+        return map(self._take, self._positions)
+
+    def __bool__(self) -> bool:
+        return True
+
+    @property
+    def T(self) -> FuzzyNumber:  # noqa: N802
+        return self._take(self._positions.T)
+
+    def reshape(self, shape: int | tuple[int, ...], order: Literal["C", "F"] = "C") -> FuzzyNumber:
+        return self._take(self._positions.reshape(shape, order=order))
+
+    def flatten(self, order: Literal["C", "F"] = "C") -> FuzzyNumber:
+        return self.reshape(-1, order)
+
+    def sum(self, axis: int | tuple[int, ...] | None = None, *, keepdims: bool = False) -> FuzzyNumber:
+        summed = tuple(range(self.ndim)) if axis is None else normalize_axis_tuple(axis, self.ndim)
+        kept = [place for place in range(self.ndim) if place not in summed]
+        shape = np.sum(self._positions, axis=summed, keepdims=keepdims).shape
+        count = int(np.prod([self.shape[place] for place in summed]))
+        terms = self._positions.transpose(*kept, *summed).reshape(*shape, count)
+        return self._derive(self._cuts.take(terms).total())
+
+    # Arithmetic: with numbers it gives a number, with anything else of CVXPY's an expression
+
+    def _combine(self, other: Any, *, multiply: bool) -> FuzzyNumber:
+        if isinstance(other, FuzzyNumber):
+            theirs, origin = other._cuts, None
+        else:
+            values = _finite(other)
+            theirs = Straight.crisp(values)
+            origin = self._origin.scaled(values if multiply else np.ones_like(values))
+        shape = np.broadcast_shapes(self.shape, theirs.shape)
+        ours, theirs = self._cuts.spread_to(shape), theirs.spread_to(shape)
+        return self._derive(ours.times(theirs) if multiply else ours.plus(theirs), origin, other)
+
+    def __add__(self, other: Any) -> Any:
+        return super().__add__(other) if _is_expression(other) else self._combine(other, multiply=False)
+
+    def __mul__(self, other: Any) -> Any:
+        return cp.multiply(self, other) if _is_expression(other) else self._combine(other, multiply=True)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> FuzzyNumber:
+        return self * -1
+
+    def __pos__(self) -> FuzzyNumber:
+        return self
+
+    def __sub__(self, other: Any) -> Any:
+        return self + -_operand(other)
+
+    def __rsub__(self, other: Any) -> Any:
+        return -self + other
+
+    def __truediv__(self, other: Any) -> Any:
+        if _is_expression(other):
+            return super().__truediv__(other)
+        if isinstance(other, FuzzyNumber):
+            return self * other**-1
+        divisor = _finite(other)
+        refuse_entries(divisor == 0, "A divisor must not be 0", divisor)
+        return self * (1 / divisor)
+
+    def __rtruediv__(self, other: Any) -> Any:
+        return self**-1 * other
+
+    def __pow__(self, exponent: float) -> FuzzyNumber:
+        power = _finite(exponent)
+        if power.ndim:
+            raise ModelError("The exponent of a fuzzy number must be one plain number.")
+        lower, upper = self._cuts.at(0)
+        if power < 0:
+            refuse_entries((lower <= 0) & (upper >= 0), "A divisor's support must not hold 0", lower, upper)
+        if power % 1:
+            refuse_entries(lower < 0, "A root needs a support with no negative values", lower, upper)
+        return self._derive(
+            Raised(self._cuts, float(power)), self._origin.inverted() if power == -1 else None
+        )
+
+    def __matmul__(self, other: Any) -> Any:
+        return super().__matmul__(other) if _is_expression(other) else _matmul(self, _operand(other))
+
+    def __rmatmul__(self, other: Any) -> Any:
+        return super().__rmatmul__(other) if _is_expression(other) else _matmul(_operand(other), self)
+
+    # What CVXPY and NumPy see
+
+    @property
+    def value(self) -> None:
+        return None
+
+    @value.setter
+    def value(self, _: object) -> NoReturn:
+        raise ModelError(NOT_CRISP)
+
+    def __array__(self, *_: object, **__: object) -> NoReturn:
+        raise TypeError(NOT_CRISP)
+
+    def is_nonneg(self) -> bool:
+        return bool(np.all(self._cuts.at(0)[0] >= 0))
+
+    def is_nonpos(self) -> bool:
+        return bool(np.all(self._cuts.at(0)[1] <= 0))
+
+    def name(self) -> str:
+        return f"fuzzy{list(self.shape)}" if self.ndim else repr(self)
+
+    def __repr__(self) -> str:
+        support, core = (", ".join(map(show, ends)) for ends in (self.support(), self.core()))
+        return f"FuzzyNumber(support=({support}), core=({core}))"
+
+    def __str__(self) -> str:
+        return repr(self)
+
+
+def show(values: Floats) -> str:
+    return np.array2string(
+        np.asarray(values), separator=", ", threshold=20, formatter={"float_kind": "{:.10g}".format}
+    )
+
+
+def origin_of(number: FuzzyNumber) -> Origin:
+    return number._origin
+
+
+def _is_expression(value: object) -> bool:
+    return isinstance(value, cp.Expression) and not isinstance(value, FuzzyNumber)
+
+
+def _finite(value: Any) -> Floats:
+    return as_finite(value, "What a fuzzy number is combined with")
+
+
+def _operand(value: Any) -> Any:
+    return value if isinstance(value, cp.Expression) else _finite(value)
+
+
+def _matmul(left: Any, right: Any) -> FuzzyNumber:
+    if not (left.ndim and right.ndim) or left.shape[-1] != right.shape[-min(2, right.ndim)]:
+        raise ModelError(f"Shapes {left.shape} and {right.shape} do not fit a matrix product.")
+    if right.ndim == 1:
+        return (left * right).sum(axis=-1)
+    if left.ndim == 1:
+        return (left[:, None] * right).sum(axis=-2)
+    return (left[..., None] * right[..., None, :, :]).sum(axis=-2)

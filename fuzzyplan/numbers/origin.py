@@ -1,0 +1,43 @@
+"""Which declared number each entry of an array came from.
+
+`a[0]`, `-a` and `2 * a` are new objects but the same vague quantity as `a`. A model has to know that, or
+it would read `a * x - a * y` as if `a` could be high and low at once.
+"""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from fuzzyplan.arrays import Floats, Indices, positions
+
+_arrays_declared = itertools.count(1)
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """`source` identifies a declared entry, and is negated for its reciprocal.
+
+    `direction` is 1 where the entry rises with that source (or that reciprocal), and -1 where it falls.
+    """
+
+    source: Indices
+    direction: Floats
+
+    @classmethod
+    def new(cls, shape: tuple[int, ...]) -> Origin:
+        return cls(np.asarray(positions(shape) + (next(_arrays_declared) << 32)), np.ones(shape))
+
+    def take(self, entries: Indices) -> Origin:
+        return Origin(np.take(self.source, entries), np.take(self.direction, entries))
+
+    def scaled(self, factor: Floats) -> Origin:
+        direction = self.direction * np.where(factor < 0, -1, 1)
+        return Origin(np.broadcast_to(self.source, np.shape(direction)), direction)
+
+    def inverted(self) -> Origin:
+        if np.any(self.source < 0):
+            return Origin.new(np.shape(self.source))
+        return Origin(-self.source, self.direction)

@@ -1,0 +1,71 @@
+"""How a problem is to be solved."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from numbers import Integral, Real
+from typing import Any
+
+import cvxpy as cp
+
+from fuzzyplan.errors import ModelError
+from fuzzyplan.solving.answer import Progress
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The deadline is a reading of `time.monotonic`, so that several solves can share one limit."""
+
+    solver: str = cp.HIGHS
+    deadline: float = math.inf
+    gap: float = 1e-4
+    gap_is_absolute: bool = False
+    threads: int = 1
+    options: Mapping[str, Any] = field(default_factory=dict)
+    progress: Callable[[Progress], None] | None = None
+    stage: str = "solving"
+
+    @classmethod
+    def checked(
+        cls,
+        solver: str,
+        time_limit: float | None,
+        gap: float,
+        threads: int,
+        options: Mapping[str, Any] | None,
+        progress: Callable[[Progress], None] | None,
+    ) -> Settings:
+        """Settings from a user's arguments. The clock starts now."""
+        for name, value in {"time_limit": 0 if time_limit is None else time_limit, "gap": gap}.items():
+            if not (isinstance(value, Real) and float(value) >= 0):
+                raise ModelError(f"{name} must be a number of 0 or more, not {value!r}.")
+        if not isinstance(threads, Integral) or threads < 1:
+            raise ModelError(f"threads must be a whole number of 1 or more, not {threads!r}.")
+        solver = str(solver).upper()
+        if solver != cp.HIGHS and solver not in (installed := cp.installed_solvers()):
+            raise ModelError(f'Solver "{solver}" is not installed. Choose from {", ".join(installed)}.')
+        return cls(
+            solver=solver,
+            deadline=math.inf if time_limit is None else time.monotonic() + float(time_limit),
+            gap=float(gap),
+            threads=int(threads),
+            options={name: value for name, value in (options or {}).items() if value is not None},
+            progress=progress,
+        )
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self.deadline - time.monotonic())
+
+    def for_stage(self, stage: str, share: float = 1.0, *, gap_is_absolute: bool = False) -> Settings:
+        """Settings for one of several solves, which may use `share` of the time that is left."""
+        deadline = time.monotonic() + share * self.seconds_left
+        return replace(self, stage=stage, deadline=deadline, gap_is_absolute=gap_is_absolute)
+
+    def allowed_gap(self, objective: float) -> float:
+        """How far an optimal answer may be from its bound, with room for the solver's own tolerances."""
+        asked = self.gap if self.gap_is_absolute else self.gap * abs(objective)
+        return asked + 5e-6 + 1e-8 * abs(objective)
