@@ -60,6 +60,7 @@ def _set_options(highs: highspy.Highs, settings: Settings) -> None:
     options = {
         "output_flag": False,
         "threads": settings.threads,
+        "parallel": "on" if settings.threads > 1 else "off",
         "time_limit": settings.seconds_left,
         "mip_rel_gap": 0.0 if settings.gap_is_absolute else settings.gap,
         "mip_abs_gap": settings.gap if settings.gap_is_absolute else 0.0,

@@ -1,0 +1,3 @@
+from fuzzyplan.cli import main
+
+main()

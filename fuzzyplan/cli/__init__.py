@@ -1,0 +1,47 @@
+"""The `fuzzyplan` command: flags in, tables and progress out."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+import fuzzyplan as fp
+from fuzzyplan.cli.check import check
+from fuzzyplan.cli.example import example
+from fuzzyplan.cli.exits import Exit
+from fuzzyplan.cli.plan import plan
+from fuzzyplan.mill import DataError
+
+app = typer.Typer(
+    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+for command in (plan, check, example):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"fuzzyplan {fp.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Plan a rolling mill when orders and capacity are vague."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A name that the terminal's encoding lacks must not cost the user the output.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(arguments, prog_name="fuzzyplan")
+    except (DataError, fp.ModelError, fp.SolveError) as error:
+        print(error, file=sys.stderr)
+        sys.exit(Exit.NO_ANSWER if isinstance(error, fp.SolveError) else Exit.BAD_INPUT)

@@ -1,0 +1,21 @@
+"""`fuzzyplan check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fuzzyplan import mill
+from fuzzyplan.cli.exits import Exit
+from fuzzyplan.cli.tables import show_audit
+
+
+def check(
+    data: Annotated[Path, typer.Argument(metavar="DATA", help="The mill: a workbook or an instance JSON.")],
+    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan.json.")],
+) -> None:
+    """Price a plan and list the rules that it breaks, with no solver."""
+    audit = mill.check(data, plan)
+    show_audit(audit)
+    if audit.faults:
+        raise typer.Exit(Exit.FAULT_FOUND)

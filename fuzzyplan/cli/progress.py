@@ -1,0 +1,41 @@
+"""Progress on standard error: one live line on a terminal, and nothing elsewhere."""
+
+import math
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.live import Live
+from rich.text import Text
+
+import fuzzyplan as fp
+
+
+@contextmanager
+def progress_line(deadline: float) -> Iterator[Callable[[fp.Progress], None] | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    states = [fp.Progress("model", None, None)]
+
+    def keep(state: fp.Progress) -> None:
+        states[0] = state
+
+    with Live(
+        console=Console(stderr=True), transient=True, get_renderable=lambda: describe(states[0], deadline)
+    ):
+        yield keep
+
+
+def describe(state: fp.Progress, deadline: float) -> Text:
+    figures = {"best": state.best, "bound": state.bound}
+    parts = [
+        f"{name} {value:,.0f}" if abs(value) >= 1000 else f"{name} {value:.4f}"
+        for name, value in figures.items()
+        if value is not None
+    ]
+    if math.isfinite(deadline):
+        parts.append(f"{max(0, deadline - time.monotonic()):.0f} s left")
+    return Text(f"{state.stage.capitalize()}: {', '.join(parts)}", no_wrap=True, overflow="ellipsis")

@@ -1,0 +1,23 @@
+"""The production plan of a steel rolling mill, after R. As'ad's thesis (Concordia University, 2010)."""
+
+from fuzzyplan.mill.audit import Audit
+from fuzzyplan.mill.data import Mill
+from fuzzyplan.mill.files import example, read_mill, write_mill
+from fuzzyplan.mill.files.plan_json import read_plan, write_plan
+from fuzzyplan.mill.jobs import check, plan
+from fuzzyplan.mill.plans import Plan
+from fuzzyplan.mill.validation import DataError
+
+__all__ = [
+    "Audit",
+    "DataError",
+    "Mill",
+    "Plan",
+    "check",
+    "example",
+    "plan",
+    "read_mill",
+    "read_plan",
+    "write_mill",
+    "write_plan",
+]

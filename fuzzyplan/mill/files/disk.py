@@ -1,0 +1,118 @@
+"""Reading with errors that name the file, and writing whole or not at all."""
+
+import json
+import os
+import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from fuzzyplan.mill.validation import DataError, closest
+
+FilePath = str | os.PathLike[str]
+
+FORMAT_VERSION = 1
+
+
+@contextmanager
+def naming(path: FilePath) -> Iterator[None]:
+    """Put the file's name before each fault found inside."""
+    try:
+        yield
+    except DataError as error:
+        raise DataError(f"{path}: {fault}" for fault in error.faults) from None
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise DataError(f"{path}: cannot be read ({error.strerror}).") from None
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    """An object in UTF-8, UTF-16 or UTF-32, of a format version that this release knows."""
+    content = read_bytes(path)
+    with naming(path):
+        try:
+            document = json.loads(content, object_pairs_hook=_without_repeats)
+        except json.JSONDecodeError as error:
+            raise DataError(
+                f"line {error.lineno}, column {error.colno}: not valid JSON ({error.msg})."
+            ) from None
+        except UnicodeDecodeError as error:
+            raise DataError(f"byte {error.start} is not UTF-8. Save the file as UTF-8.") from None
+        except DataError:
+            raise
+        except (RecursionError, ValueError):
+            raise DataError("holds a number too long, or lists nested too deeply, to read.") from None
+        if not isinstance(document, dict):
+            raise DataError("must hold one JSON object, in { }.")
+        if fault := version_fault(document.get("format_version", FORMAT_VERSION)):
+            raise DataError(f"format_version {fault}")
+    return document
+
+
+def version_fault(version: object) -> str | None:
+    if version == FORMAT_VERSION:
+        return None
+    return f"is {version!r}, but this release reads version {FORMAT_VERSION}. Upgrade fuzzyplan."
+
+
+def misspelt_keys(document: Mapping[str, Any], known: list[str]) -> list[str]:
+    """Other keys are the user's own, but one that is nearly a missing key of ours would be lost unseen."""
+    absent = [key for key in known if key not in document]
+    return [
+        f'"{key}" is not a known key. Did you mean "{close}"?'
+        for key in document
+        if key not in known and (close := closest(key, absent, likeness=0.8))
+    ]
+
+
+def json_bytes(document: Mapping[str, Any]) -> bytes:
+    """A key a line, and a line for each row of a table."""
+
+    def dump(value: Any) -> str:
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            return "[\n  " + ",\n  ".join(map(dump, value)) + "\n ]"
+        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+    entries = {"format_version": FORMAT_VERSION, **document}.items()
+    lines = [f" {dump(key)}: {dump(value)}" for key, value in entries if value is not None]
+    return ("{\n" + ",\n".join(lines) + "\n}\n").encode(errors="backslashreplace")
+
+
+def check_writable(path: Path) -> None:
+    """Find out before a long solve, and without making anything, whether `path` can be written."""
+    folder = next(parent for parent in path.absolute().parents if os.path.lexists(parent))
+    if not folder.is_dir():
+        raise DataError(f"{path}: cannot be written, because {folder} is not a folder.")
+    if path.is_dir():
+        raise DataError(f"{path}: cannot be written, because it is a folder.")
+    if not os.access(folder, os.W_OK | os.X_OK):
+        raise DataError(f"{path}: cannot be written, because {folder} is read-only.")
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """A failure leaves any earlier file as it was."""
+    check_writable(path)
+    draft = path.with_name(f".{uuid.uuid4().hex}.draft")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            draft.write_bytes(content)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise DataError(f"{path}: cannot be written ({error.strerror}).") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    document: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in document:
+            raise DataError(f'the key "{key}" appears twice. Keep one.')
+        document[key] = value
+    return document

@@ -1,0 +1,161 @@
+"""The workbook's sheets and columns, shared by its reader and its writer."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Column:
+    """`quantity` is a field of `Mill`. `end` is 0 or -1 in a column that holds a low or a high value."""
+
+    name: str
+    unit: str = ""
+    quantity: str = ""
+    meaning: str = ""
+    optional: bool = False
+    end: int | None = None
+
+    @property
+    def header(self) -> str:
+        return f"{self.name} ({self.unit})" if self.unit else self.name
+
+    @property
+    def axis(self) -> str:
+        return self.name.lower()
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    meaning: str
+    keys: tuple[Column, ...]
+    values: tuple[Column, ...] = ()
+
+    @property
+    def axes(self) -> tuple[str, ...]:
+        return tuple(key.axis for key in self.keys)
+
+
+BILLET = Column("Billet", meaning="The billet's name, as on the Billets sheet.")
+BAR = Column("Bar", meaning="The bar's name, as on the Bars sheet.")
+GRADE = Column("Grade", meaning="Leave empty for all grades.", optional=True)
+DAY = Column("Day", meaning="A day of the Days sheet. Leave empty for all days.", optional=True)
+
+VERSION = Column("Format version", meaning="Leave as it is.", optional=True)
+SETTING_ROWS = (
+    Column(
+        "Hours worked the day before", "h", "hours_before", "How long the furnace ran before the first day."
+    ),
+    Column(
+        "Reheat slope",
+        "h per idle h",
+        "reheat_slope",
+        "Hours of reheat for each hour that the furnace stood idle.",
+    ),
+    Column(
+        "Order band low",
+        "share of order",
+        "order_band",
+        "The least of an order that may be accepted. Leave both ends empty for firm orders.",
+        True,
+        0,
+    ),
+    Column(
+        "Order band high",
+        "share of order",
+        "order_band",
+        "The most of an order that may be accepted.",
+        True,
+        -1,
+    ),
+    VERSION,
+)
+SETTINGS = Sheet(
+    "Settings", "The furnace, and how far orders may bend.", (Column("Setting"), Column("Value"))
+)
+GRADES = Sheet(
+    "Grades",
+    "Best first. A grade can stand in for any below it.",
+    (Column("Grade", meaning="One grade a row, best first."),),
+)
+DAYS = Sheet(
+    "Days",
+    "Each day of the plan, with its hours. To close a day, set its regular hours and overtime limit to 0.",
+    (Column("Day", meaning="1, 2, 3 and so on, or dates. List closed days too."),),
+    (
+        Column("Regular hours", "h", "regular_hours", "The most likely hours at regular pay."),
+        Column(
+            "Regular hours low", "h", "fuzzy_regular_hours", "The fewest, if the hours are vague.", True, 0
+        ),
+        Column(
+            "Regular hours high", "h", "fuzzy_regular_hours", "The most, if the hours are vague.", True, -1
+        ),
+        Column("Overtime limit", "h", "overtime_limit", "The most overtime allowed."),
+        Column("Batch size", "t", "batch_tons", "Tons of billet in one batch."),
+        Column("Overtime cost", "per h", "overtime_cost", "Paid for each hour of overtime."),
+        Column("Setup cost", "per h", "setup_cost", "Paid for each hour of reheat or minor setup."),
+    ),
+)
+ROUTES = Sheet(
+    "Routes",
+    "Which billet can be rolled into which bar. A pair with no row, or a yield of 0, cannot be.",
+    (BILLET, BAR, DAY),
+    (
+        Column("Yield", "", "yields", "Tons of bar from a ton of billet."),
+        Column("Rate", "t per h", "rate", "The most likely tons of bar rolled in an hour."),
+        # The mill holds hours per ton, whose high end is the rate's low end.
+        Column("Rate low", "t per h", "fuzzy_hours_per_ton", "The slowest, if the rate is vague.", True, -1),
+        Column("Rate high", "t per h", "fuzzy_hours_per_ton", "The fastest, if the rate is vague.", True, 0),
+        Column(
+            "Minor setup", "h", "minor_setup", "Needed before each batch but the day's first: 0.25 or 0:15."
+        ),
+        Column("Rolling cost", "per t", "production_cost", "Paid for each ton of bar."),
+    ),
+)
+BILLETS = Sheet(
+    "Billets",
+    "What billets cost, how many can be bought, and how many are in the yard.",
+    (Column("Billet", meaning="Any name."), GRADE, DAY),
+    (
+        Column("Price", "per t", "billet_cost", "Paid for each ton bought."),
+        Column("Order cost", "per order", "order_cost", "Paid once on each day that this grade is bought."),
+        Column(
+            "Holding cost", "per t per day", "billet_holding_cost", "Paid for each ton in the yard overnight."
+        ),
+        Column("Supply limit", "t", "supply_limit", "The most that can be bought of one grade in a day."),
+        Column("Opening stock", "t", "opening_billets", "In the yard before the first day.", True),
+    ),
+)
+BARS = Sheet(
+    "Bars",
+    "What bars sell for, what holding them or being late costs, and what is in stock or late now.",
+    (Column("Bar", meaning="Any name."), GRADE, DAY),
+    (
+        Column(
+            "Price",
+            "per t",
+            "price",
+            "The selling price. Standing in for a lower grade gives up the difference.",
+        ),
+        Column("Holding cost", "per t per day", "bar_holding_cost", "Paid for each ton in stock overnight."),
+        Column("Backlog cost", "per t per day", "backlog_cost", "Paid for each ton late overnight."),
+        Column("Opening stock", "t", "opening_bars", "In stock before the first day.", True),
+        Column("Opening backlog", "t", "opening_backlog", "Already late before the first day.", True),
+    ),
+)
+ORDERS = Sheet(
+    "Orders",
+    "Tons due by bar, grade and day. No row means no order.",
+    (BAR, GRADE, DAY),
+    (
+        Column("Order", "t", "orders", "Confirmed tons due that day."),
+        Column(
+            "Forecast", "t", "forecast", "Tons expected. A plan fills the orders, not the forecast.", True
+        ),
+    ),
+)
+
+TABLES = (ORDERS, DAYS, ROUTES, BILLETS, BARS)
+SHEETS = (*TABLES, GRADES, SETTINGS)
+LISTED_ON = {"billet": BILLETS, "bar": BARS, "grade": GRADES, "day": DAYS}

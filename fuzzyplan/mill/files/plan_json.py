@@ -1,0 +1,120 @@
+"""plan.json: a plan's rows and claims."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from fuzzyplan.mill.files.disk import FilePath, json_bytes, misspelt_keys, naming, read_json, write_whole
+from fuzzyplan.mill.plans import Acceptance, Batch, Plan, Purchase, Substitution
+from fuzzyplan.mill.validation import DataError
+
+
+class Kind(NamedTuple):
+    description: str
+    holds: Callable[[Any], bool]
+
+
+NUMBER = Kind("a number", lambda value: type(value) in (int, float) and abs(value) < 1e100)
+DEGREE = Kind("a number from 0 to 1", lambda value: NUMBER.holds(value) and 0 <= value <= 1)
+PAIR = Kind(
+    "two numbers, the lower first",
+    lambda value: (
+        isinstance(value, list) and len(value) == 2 and all(map(NUMBER.holds, value)) and value[0] <= value[1]
+    ),
+)
+TEXT = Kind("text in quotes", lambda value: isinstance(value, str))
+FLAG = Kind("true or false", lambda value: value in (True, False))
+
+TABLES: dict[str, Any] = {
+    "batches": Batch,
+    "purchases": Purchase,
+    "substitutions": Substitution,
+    "accepted": Acceptance,
+}
+KEYS = {"from_grade": "from", "to_grade": "to"}
+CELLS = {
+    "day": Kind("a whole number", lambda value: NUMBER.holds(value) and value % 1 == 0),
+    "count": NUMBER,
+    "tons": NUMBER,
+    "first": FLAG,
+}
+CLAIMS = {
+    "status": TEXT,
+    "cost": NUMBER,
+    "bound": NUMBER,
+    "satisfaction": NUMBER,
+    "aggregator": Kind('"min" or "convex"', lambda value: value in ("min", "convex")),
+    "gamma": DEGREE,
+    "order_band": PAIR,
+    "cost_range": PAIR,
+    "firm_cost": NUMBER,
+    "theta": DEGREE,
+    "partial_batches": FLAG,
+    "notes": Kind("a list of texts", lambda value: isinstance(value, list) and all(map(TEXT.holds, value))),
+    "costs": Kind(
+        "numbers by name", lambda value: isinstance(value, dict) and all(map(NUMBER.holds, value.values()))
+    ),
+}
+
+
+def write_plan(plan: Plan, path: FilePath) -> None:
+    """Write `plan` as JSON, whole or not at all."""
+    if plan.status not in ("optimal", "feasible"):
+        raise DataError(f'{path}: there is no plan to write, because the status is "{plan.status}".')
+    document = {field.name: getattr(plan, field.name) for field in fields(plan)}
+    document |= {"costs": dict(plan.costs), "partial_batches": plan.partial_batches or None}
+    for table in TABLES:
+        document[table] = [
+            {KEYS.get(name, name): cell for name, cell in row._asdict().items()} for row in document[table]
+        ]
+    write_whole(Path(path), json_bytes(document | {"accepted": document["accepted"] or None}))
+
+
+def read_plan(path: FilePath) -> Plan:
+    """Read a plan as it is stated. `check` says whether it is true."""
+    document = {key: value for key, value in read_json(Path(path)).items() if value is not None}
+    with naming(path):
+        if faults := list(_faults(document)):
+            raise DataError(faults)
+    claims = {
+        key: tuple(value) if isinstance(value, list) else value
+        for key, value in document.items()
+        if key in CLAIMS
+    }
+    tables = {
+        table: tuple(
+            row_type(
+                **{name: row[key] for name in row_type._fields if (key := KEYS.get(name, name)) in row}
+                | {"day": int(row["day"])}
+            )
+            for row in document.get(table, [])
+        )
+        for table, row_type in TABLES.items()
+    }
+    return Plan(**claims | tables)
+
+
+def _faults(document: Mapping[str, Any]) -> Iterator[str]:
+    yield from misspelt_keys(document, [*CLAIMS, *TABLES])
+    if "batches" not in document:
+        yield '"batches" is missing. Is this a plan?'
+    if "satisfaction" in document and "cost_range" not in document:
+        yield '"cost_range" is missing, and a satisfaction is measured against it.'
+    for key, kind in CLAIMS.items():
+        if key in document and not kind.holds(document[key]):
+            yield f"{key} must be {kind.description}, not {document[key]!r}."
+    for table, row_type in TABLES.items():
+        rows = document.get(table, [])
+        if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
+            yield f"{table} must be a list of rows, each in {{ }}."
+            continue
+        for place, row in enumerate(rows):
+            for name in row_type._fields:
+                key, kind = KEYS.get(name, name), CELLS.get(name, TEXT)
+                if key not in row and name not in row_type._field_defaults:
+                    yield f'{table}[{place}] has no "{key}".'
+                elif key in row and not kind.holds(row[key]):
+                    yield f'{table}[{place}]: "{key}" must be {kind.description}, not {row[key]!r}.'

@@ -1,0 +1,177 @@
+"""From a mill to a workbook that is pleasant to edit: each number once, with units and hints."""
+
+from __future__ import annotations
+
+import datetime
+import io
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xlsxwriter
+
+from fuzzyplan.mill.data import Mill
+from fuzzyplan.mill.files import layout
+from fuzzyplan.mill.files.disk import FORMAT_VERSION
+from fuzzyplan.mill.files.layout import Column, Sheet
+from fuzzyplan.mill.quantities import Floats
+
+INK, PAPER, RULE = "#1f4e6b", "#eef4f8", "#c8d3db"
+LAST_ROW = 1_048_575
+ADVICE = [
+    "Edit the sheets, save, and run: fuzzyplan plan FILE.xlsx",
+    "A row with no day or no grade holds for all of them. A row that names them overrides it, cell by cell.",
+    "For a vague value, fill in the low and high columns beside it. Empty, they mean that it is certain.",
+    "Select a cell to see what it means. Your own columns and sheets, such as remarks, are left alone.",
+]
+
+
+def workbook_bytes(mill: Mill) -> bytes:
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        writer = _Writer(book)
+        writer.read_me()
+        for sheet in layout.TABLES:
+            writer.table(sheet.name, sheet.keys, sheet.values, _rows(mill, sheet))
+        writer.table(layout.GRADES.name, layout.GRADES.keys, (), [[grade] for grade in mill.grades])
+        name, value = layout.SETTINGS.keys
+        settings = [
+            [setting.header, _setting(mill, setting), setting.meaning] for setting in layout.SETTING_ROWS
+        ]
+        writer.table(layout.SETTINGS.name, [name], [value, Column("Meaning")], settings)
+    return content.getvalue()
+
+
+def _setting(mill: Mill, setting: Column) -> float | None:
+    if setting is layout.VERSION:
+        return FORMAT_VERSION
+    value = getattr(mill, setting.quantity)
+    return value if value is None or setting.end is None else float(value[setting.end])
+
+
+def _rows(mill: Mill, sheet: Sheet) -> list[list[Any]]:
+    """Each column goes on the least detailed rows that can hold it."""
+    start = mill.first_date
+    labels: dict[str, Sequence[Any]] = {
+        "billet": mill.billets,
+        "bar": mill.bars,
+        "grade": mill.grades,
+        "day": [start + datetime.timedelta(day) if start else day + 1 for day in range(mill.days)],
+    }
+    always = {layout.ORDERS: 3, layout.ROUTES: 2}.get(sheet, 1)
+    rows: dict[tuple[int, ...], dict[Column, float]] = {}
+    for column in sheet.values:
+        if (values := _column(mill, column)) is None:
+            continue
+        while values.ndim > always and np.all(values == values[..., :1]):
+            values = values[..., 0]
+        for index in np.ndindex(values.shape):
+            rows.setdefault(index, {})[column] = float(values[index])
+    if sheet is layout.ROUTES:
+        rows = {index: row for index, row in rows.items() if mill.yields[index[:2]]}
+    if sheet is layout.ORDERS:
+        rows = {index: row for index, row in rows.items() if any(row.values())}
+    return [
+        [
+            *(
+                labels[axis][index[place]] if place < len(index) else None
+                for place, axis in enumerate(sheet.axes)
+            ),
+            *map(row.get, sheet.values),
+        ]
+        for index, row in sorted(rows.items())
+    ]
+
+
+def _column(mill: Mill, column: Column) -> Floats | None:
+    values = getattr(mill, column.quantity)
+    if values is None or column.end is None:
+        return values
+    end, mode = values[..., column.end], values[..., 1]
+    if column.quantity == "fuzzy_hours_per_ton":
+        rates = np.divide(1, end, out=np.zeros(end.shape), where=end > 0)
+        return np.where(end == mode, mill.rate, rates.round(6))
+    return np.where(end == mode, mill.regular_hours, end)
+
+
+class _Writer:
+    def __init__(self, book: xlsxwriter.Workbook) -> None:
+        self.book = book
+
+    def read_me(self) -> None:
+        page = self.book.add_worksheet("Read me")
+        page.hide_gridlines(2)
+        page.set_column(0, 0, 12)
+        page.set_column(1, 1, 100)
+        page.set_landscape()
+        page.fit_to_pages(1, 0)
+        page.write_string(0, 0, "Rolling mill plan", self._style(bold=True, font_size=16, font_color=INK))
+        for row, advice in enumerate(ADVICE, start=2):
+            page.write_string(row, 0, advice)
+        for row, sheet in enumerate(layout.SHEETS, start=len(ADVICE) + 3):
+            page.write_url(row, 0, f"internal:{sheet.name}!A1", string=sheet.name)
+            page.write_string(row, 1, sheet.meaning)
+
+    def table(
+        self, name: str, keys: Sequence[Column], values: Sequence[Column], rows: list[list[Any]]
+    ) -> None:
+        page = self.book.add_worksheet(name)
+        page.freeze_panes(1, len(keys))
+        page.set_row(0, 34)
+        page.set_landscape()
+        page.fit_to_pages(1, 0)
+        page.repeat_rows(0)
+        for place, column in enumerate([*keys, *values]):
+            cells = [row[place] for row in rows]
+            look = _look(column, cells, is_key=column in keys)
+            width = max(
+                [
+                    10,
+                    len(column.name),
+                    len(column.unit),
+                    *(len(cell) for cell in cells if isinstance(cell, str)),
+                ]
+            )
+            page.set_column(place, place, width + 4, self._style(**look))
+            header = self._style(
+                bold=True,
+                font_color="white",
+                bg_color=INK,
+                text_wrap=True,
+                valign="top",
+                align=look["align"],
+                italic=column.optional and column in values,
+            )
+            page.write_string(0, place, column.header.replace(" (", "\n("), header)
+            style = self._style(
+                **look, bottom=1, bottom_color=RULE, **({"bg_color": PAPER} if column in keys else {})
+            )
+            for row, cell in enumerate(cells, start=1):
+                # Plain `write` would turn a name such as =1+1 into a formula.
+                (page.write_string if isinstance(cell, str) else page.write)(row, place, cell, style)
+            if column.meaning:
+                page.data_validation(1, place, LAST_ROW, place, _hint(column))
+
+    def _style(self, **properties: Any) -> Any:
+        return self.book.add_format(properties)
+
+
+def _look(column: Column, cells: Sequence[Any], *, is_key: bool) -> dict[str, str]:
+    if column.axis == "day":
+        dated = any(isinstance(cell, datetime.date) for cell in cells)
+        return {"align": "left", "num_format": "yyyy-mm-dd" if dated else "General"}
+    if is_key or any(isinstance(cell, str) for cell in cells):
+        return {"align": "left", "num_format": "@"}
+    return {"align": "right", "num_format": "0.0%" if column.quantity == "yields" else "General"}
+
+
+def _hint(column: Column) -> dict[str, Any]:
+    hint = {"validate": "any", "input_title": column.name, "input_message": column.meaning}
+    if not column.quantity:
+        return hint
+    return hint | {
+        "validate": "decimal",
+        "criteria": ">=",
+        "value": 0,
+        "error_message": "Type a number of 0 or more.",
+    }

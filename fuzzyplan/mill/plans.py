@@ -1,0 +1,69 @@
+"""A plan: what to roll, buy and deliver each day, and what is claimed of it. Days count from 1."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Batch(NamedTuple):
+    """`first` marks the row that holds the day's first batch."""
+
+    day: int
+    billet: str
+    bar: str
+    grade: str
+    count: float  # type: ignore[assignment]
+    first: bool = False
+
+
+class Purchase(NamedTuple):
+    day: int
+    billet: str
+    grade: str
+    tons: float
+
+
+class Substitution(NamedTuple):
+    day: int
+    bar: str
+    from_grade: str
+    to_grade: str
+    tons: float
+
+
+class Acceptance(NamedTuple):
+    """The tons accepted of a flexible order."""
+
+    day: int
+    bar: str
+    grade: str
+    tons: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """What `plan.json` holds. With no answer, `status` says why, `cost` is None and there are no rows.
+
+    `bound` is proven: on cost for a firm plan, on satisfaction for a flexible one. `firm_cost` is the cost
+    of filling the orders as placed, which a flexible plan finds on its way.
+    """
+
+    status: str = "feasible"
+    cost: float | None = None
+    bound: float | None = None
+    satisfaction: float | None = None
+    aggregator: str | None = None
+    gamma: float | None = None
+    order_band: tuple[float, float] | None = None
+    cost_range: tuple[float, float] | None = None
+    firm_cost: float | None = None
+    theta: float | None = None
+    partial_batches: bool = False
+    notes: tuple[str, ...] = ()
+    costs: Mapping[str, float] = field(default_factory=dict)
+    batches: tuple[Batch, ...] = ()
+    purchases: tuple[Purchase, ...] = ()
+    substitutions: tuple[Substitution, ...] = ()
+    accepted: tuple[Acceptance, ...] = ()

@@ -1,0 +1,80 @@
+"""The numbers that describe a mill: what each is indexed by, and which values make sense."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+HOURS_A_DAY = 24
+# Far above any real figure, and far enough under what a solver can hold.
+LARGEST = 1e12
+
+
+@dataclass(frozen=True)
+class Rule:
+    demand: str
+    holds: Callable[[Floats], Flags]
+
+
+AMOUNT = Rule("must be 0 or more", lambda values: values >= 0)
+POSITIVE = Rule("must be more than 0", lambda values: values > 0)
+SHARE = Rule("must be between 0 and 1, such as 0.94 or 94%", lambda values: (values >= 0) & (values <= 1))
+HOURS = Rule("must be between 0 and 24 hours", lambda values: (values >= 0) & (values <= HOURS_A_DAY))
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """`name` is the field of `Mill`. An axis is "billet", "bar", "grade", "day", "end" or "corner"."""
+
+    name: str
+    axes: tuple[str, ...]
+    rule: Rule = AMOUNT
+    optional: bool = False
+
+    @property
+    def key(self) -> str:
+        """Its key in the instance JSON, which is a keyword of Python's in one case."""
+        return "yield" if self.name == "yields" else self.name
+
+
+_ROUTE, _BILLET, _BAR = ("billet", "bar"), ("billet", "grade", "day"), ("bar", "grade", "day")
+
+QUANTITIES = {
+    quantity.name: quantity
+    for quantity in [
+        Quantity("hours_before", (), HOURS),
+        Quantity("reheat_slope", ()),
+        Quantity("order_band", ("end",), optional=True),
+        Quantity("regular_hours", ("day",), HOURS),
+        Quantity("overtime_limit", ("day",), HOURS),
+        Quantity("batch_tons", ("day",), POSITIVE),
+        Quantity("overtime_cost", ("day",)),
+        Quantity("setup_cost", ("day",)),
+        Quantity("fuzzy_regular_hours", ("day", "corner"), HOURS, optional=True),
+        Quantity("yields", _ROUTE, SHARE),
+        Quantity("rate", _ROUTE),
+        Quantity("minor_setup", _ROUTE, HOURS),
+        Quantity("fuzzy_hours_per_ton", (*_ROUTE, "corner"), optional=True),
+        Quantity("production_cost", (*_ROUTE, "day")),
+        Quantity("billet_cost", _BILLET),
+        Quantity("order_cost", _BILLET),
+        Quantity("billet_holding_cost", _BILLET),
+        Quantity("supply_limit", _BILLET),
+        Quantity("orders", _BAR),
+        Quantity("forecast", _BAR, optional=True),
+        Quantity("price", _BAR),
+        Quantity("bar_holding_cost", _BAR),
+        Quantity("backlog_cost", _BAR),
+        Quantity("opening_billets", ("billet", "grade"), optional=True),
+        Quantity("opening_bars", ("bar", "grade"), optional=True),
+        Quantity("opening_backlog", ("bar", "grade"), optional=True),
+    ]
+}
+
+
+def is_usable(values: Floats) -> Flags:
+    return np.abs(values) <= LARGEST

@@ -1,0 +1,88 @@
+"""Mills for tests: stored ones, and tiny random ones."""
+
+from pathlib import Path
+
+import numpy as np
+
+from fuzzyplan import mill
+
+DATA = Path(__file__).parents[1] / "data"
+
+
+def stored(name):
+    return mill.read_mill(DATA / "mills" / f"{name}.json")
+
+
+def one_route(days=1, **changes):
+    """A batch gives 50 t in an hour, and billets cost 10 a ton. Everything else is free."""
+    daily = np.ones(days)
+    free = np.zeros((1, 1, days))
+    fields = {
+        "billets": ["square"], "bars": ["rod"], "grades": ["A"], "days": days,
+        "hours_before": 14, "reheat_slope": 0.1,
+        "regular_hours": 5 * daily, "overtime_limit": 0 * daily, "batch_tons": 50 * daily,
+        "overtime_cost": 0 * daily, "setup_cost": 0 * daily,
+        "yields": [[1]], "rate": [[50]], "minor_setup": [[0]], "production_cost": free,
+        "billet_cost": free + 10, "order_cost": free, "billet_holding_cost": free, "supply_limit": free + 1000,
+        "orders": free + 100, "price": free + 30, "bar_holding_cost": free, "backlog_cost": free,
+    }  # fmt: skip
+    return mill.Mill(**fields | changes)
+
+
+def random_mill(seed, billets, bars, grades, days, *, closed=None, fuzzy=False):
+    """Room for about three batches a day, with opening stocks, changing batch sizes and tight supplies."""
+    random = np.random.default_rng(seed)
+
+    def draw(low, high, *shape):
+        return random.uniform(low, high, shape).round(2)
+
+    def sometimes(high, *shape):
+        return draw(0, high, *shape) * (random.random(shape) < 0.5)
+
+    is_open = np.arange(days) != closed
+    regular, rate, yields = (
+        draw(5, 6.5, days) * is_open,
+        draw(35, 45, billets, bars),
+        draw(0.8, 1, billets, bars),
+    )
+    if billets > 1:
+        yields[0, 0] *= random.random() < 0.5
+    by_billet, by_bar = (billets, grades, days), (bars, grades, days)
+    return mill.Mill(
+        billets=[f"billet {place}" for place in range(billets)],
+        bars=[f"bar {place}" for place in range(bars)],
+        grades=list("ABC"[:grades]),
+        days=days,
+        hours_before=float(draw(8, 20)),
+        reheat_slope=0.08,
+        regular_hours=regular,
+        overtime_limit=draw(0, 1, days) * is_open,
+        batch_tons=random.choice([50, 60], days),
+        overtime_cost=draw(100, 400, days),
+        setup_cost=draw(50, 3000, days),
+        yields=yields,
+        rate=rate,
+        minor_setup=draw(0.1, 1.6, billets, bars),
+        production_cost=draw(10, 40, billets, bars, days),
+        billet_cost=draw(40, 70, *by_billet),
+        order_cost=draw(200, 2500, *by_billet),
+        billet_holding_cost=draw(1, 10, *by_billet),
+        supply_limit=draw(55, 170, *by_billet),
+        orders=draw(0, 130 * is_open.mean() / (bars * grades), *by_bar),
+        price=200 - 20 * np.arange(grades)[:, None] + draw(0, 10, *by_bar),
+        bar_holding_cost=draw(2, 20, *by_bar),
+        backlog_cost=draw(2, 30, *by_bar),
+        opening_billets=sometimes(70, billets, grades),
+        opening_bars=sometimes(20, bars, grades),
+        opening_backlog=sometimes(25, bars, grades),
+        fuzzy_regular_hours=regular[:, None] * [0.9, 1, 1.2] if fuzzy else None,
+        fuzzy_hours_per_ton=1 / rate[..., None] * [0.95, 1, 1.15] if fuzzy else None,
+    )
+
+
+def assert_same_mill(first, second):
+    for name, value in vars(first).items():
+        if isinstance(value, np.ndarray):
+            np.testing.assert_allclose(getattr(second, name), value, rtol=1e-7, err_msg=name)
+        else:
+            assert getattr(second, name) == value, name
