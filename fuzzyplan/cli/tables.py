@@ -1,6 +1,7 @@
 """A plan and an audit, as tables on standard output."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from rich import box
 from rich.console import Console
@@ -15,7 +16,7 @@ NUMERIC = {"Batches", "Tons", "Cost", "Reheat", "Minor setups", "Rolling", "Over
 def show_plan(mill: Mill, plan: Plan, audit: Audit) -> None:
     """The verdict comes last, where a terminal leaves it in view."""
     console = _console()
-    by_day = {
+    by_day: dict[str, tuple[list[str], list[tuple[Any, ...]]]] = {
         "Schedule": (
             ["Billet", "Bar", "Grade", "Batches", ""],
             [

@@ -195,7 +195,8 @@ class _Run:
             index, name = (billet, grade, day), f"{mill.billets[billet]} {mill.grades[grade]}"
             yield self._on(
                 day,
-                f"buys {self.bought[index]:g} t of {name}, above the supply limit of {mill.supply_limit[index]:g} t",
+                f"buys {self.bought[index]:g} t of {name}, "
+                f"above the supply limit of {mill.supply_limit[index]:g} t",
             )
         for billet, grade, day in np.argwhere(self.yard < -TONS):
             name = f"{mill.billets[billet]} {mill.grades[grade]}"
@@ -209,7 +210,8 @@ class _Run:
             index, name = (bar, grade, day), f"{mill.bars[bar]} {mill.grades[grade]}"
             yield self._on(
                 day,
-                f"accepts {self.accepted[index]:g} t of an order for {mill.orders[index]:g} t of {name}, outside its band",
+                f"accepts {self.accepted[index]:g} t of an order for {mill.orders[index]:g} t "
+                f"of {name}, outside its band",
             )
         for bar, giver, taker, day in np.argwhere(self.substituted > TONS):
             if giver >= taker:

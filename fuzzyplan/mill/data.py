@@ -102,12 +102,12 @@ class Mill:
         quantity, names = QUANTITIES[offence.quantity], self._names()
         labels = [
             f"day {at + 1}" if axis == "day" else names[axis][at]
-            for axis, at in zip(quantity.axes, offence.index, strict=True)
+            for axis, at in zip(quantity.axes, offence.entry, strict=True)
             if axis == "day" or axis in names
         ]
-        place = quantity.key + "".join(f"[{at}]" for at in offence.index)
+        place = quantity.key + "".join(f"[{at}]" for at in offence.entry)
         meaning = f" ({', '.join(labels)})" if labels else ""
-        return f"{place}{meaning} is {values[offence.index]:g}, but {offence.demand}."
+        return f"{place}{meaning} is {values[offence.entry]:g}, but {offence.demand}."
 
 
 def day_name(mill: Mill, day: int) -> str:

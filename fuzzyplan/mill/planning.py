@@ -179,7 +179,7 @@ class Planner:
         )
 
     def _audited(self, plan: Plan, result: fp.Result) -> Plan:
-        """The audit has the last word on cost: an unfinished solve may pay for overtime that it never uses."""
+        """The audit has the last word on cost: an unfinished solve may pay for overtime it never uses."""
         seen = audit(self.mill, plan)
         plan = replace(plan, cost=seen.cost, costs=seen.costs, satisfaction=seen.satisfaction)
         faults = list(audit(self.mill, plan).faults)

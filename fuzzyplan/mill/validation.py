@@ -27,7 +27,7 @@ class DataError(ValueError):
 
 class Offence(NamedTuple):
     quantity: str
-    index: tuple[int, ...]
+    entry: tuple[int, ...]
     demand: str
 
 
@@ -78,13 +78,16 @@ def shape_faults(place: str, value: Any, axes: Sequence[str], sizes: Mapping[str
 
 
 def offences(values: Mapping[str, Floats]) -> list[Offence]:
-    """Each value that breaks its own rule or, once there are none, a rule between values."""
+    """Each value that breaks its own rule or, failing that, a rule between values."""
     found = []
     for name, array in values.items():
         usable, rule = is_usable(array), QUANTITIES[name].rule
         found += _where(~usable, name, f"must be a finite number, at most {LARGEST:g}")
         found += _where(usable & ~rule.holds(array), name, rule.demand)
-    return found or [offence for rule in _JOINT_RULES for offence in rule(values)]
+    named = {offence[:2] for offence in found}
+    with np.errstate(invalid="ignore", over="ignore"):
+        joint = [offence for rule in _JOINT_RULES for offence in rule(values)]
+    return found + [offence for offence in joint if offence[:2] not in named]
 
 
 def _day_length(values: Mapping[str, Floats]) -> list[Offence]:

@@ -38,7 +38,7 @@ def test_the_thesiss_printed_plan_is_sound_and_priced_by_its_own_tables():
         (edited("purchases", 0, tons=239), "day 1: the yard is 1 t short of 130x130x12 G60"),
         (replace(PRINTED, substitutions=(Substitution(1, "32mm", "G40", "G60", 1),)), "G40 cannot stand in"),
         (
-            replace(PRINTED, substitutions=(Substitution(1, "32mm", "G60", "G40", 118),)),
+            replace(PRINTED, substitutions=(Substitution(1, "32mm", "G60", "G40", 200),)),
             "more than the day's order",
         ),
         (replace(PRINTED, accepted=(Acceptance(1, "32mm", "G60", 53),)), "outside its band"),

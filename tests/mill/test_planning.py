@@ -69,7 +69,13 @@ def test_a_run_gives_the_same_plan_every_time():
 
 
 def test_a_huge_supply_limit_still_pays_for_each_order():
-    works = one_route(2, supply_limit=[[[1e8, 1e8]]], order_cost=[[[70, 70]]], billet_holding_cost=[[[1, 1]]])
+    works = one_route(
+        2,
+        supply_limit=[[[1e8, 1e8]]],
+        order_cost=[[[70, 70]]],
+        billet_holding_cost=[[[1, 1]]],
+        backlog_cost=[[[9, 9]]],
+    )
     plan = mill.plan(works, **EXACT)
     assert (plan.cost, plan.costs["ordering"]) == approx((2140, 140))
 

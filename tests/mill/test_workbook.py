@@ -174,7 +174,7 @@ def test_faults_on_several_sheets_come_together(read):
 
 def test_a_missing_sheet_is_named(book, read):
     book["Routes"].title = "Route"
-    with pytest.raises(mill.DataError, match='no sheet "Routes". Did you mean "Route"'):
+    with pytest.raises(mill.DataError, match=r'no sheet "Routes". Did you mean "Route"'):
         read()
 
 

@@ -23,6 +23,7 @@ Day = int | datetime.date
 FORMULA_OR_ERROR = re.compile(rb"<(\w+:)?f[ >/]|t=[\"']e[\"']")
 PLAIN_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)( ?%)?")
 THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2}\.\d{3}")
+UNCALCULATED = "holds a formula with no saved value. Recalculate and save the workbook, or type the number."
 CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?")
 
 
@@ -156,5 +157,4 @@ def _unreadable(content: bytes) -> Iterator[tuple[str, int, int, str]]:
                     if result.data_type == "e":
                         yield sheet.title, row, column, f"shows the error {result.value}. Mend or clear it."
                     elif cell.data_type == "f" and unsaved:
-                        reason = "holds a formula with no saved value. Recalculate and save the workbook, or type the number."
-                        yield sheet.title, row, column, reason
+                        yield sheet.title, row, column, UNCALCULATED

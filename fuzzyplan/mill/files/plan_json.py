@@ -79,12 +79,12 @@ def read_plan(path: FilePath) -> Plan:
     with naming(path):
         if faults := list(_faults(document)):
             raise DataError(faults)
-    claims = {
+    claims: dict[str, Any] = {
         key: tuple(value) if isinstance(value, list) else value
         for key, value in document.items()
         if key in CLAIMS
     }
-    tables = {
+    tables: dict[str, Any] = {
         table: tuple(
             row_type(
                 **{name: row[key] for name in row_type._fields if (key := KEYS.get(name, name)) in row}

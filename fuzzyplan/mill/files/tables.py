@@ -25,8 +25,8 @@ def find_table(sheet: Sheet, grids: Mapping[str, list[list[Cell]]]) -> list[Row]
     names = {fold(column.name) for column in columns}
     found = [len(names & {_name_and_unit(cell)[0] for cell in row}) for row in grid]
     if not any(found):
-        headers = ", ".join(column.header for column in columns if not column.optional)
-        raise DataError(f"sheet {sheet.name}: there is no header row. It needs {headers}.")
+        needed = ", ".join(column.header for column in columns if not column.optional)
+        raise DataError(f"sheet {sheet.name}: there is no header row. It needs {needed}.")
     top = found.index(max(found))
     headers = match(grid[top], columns, sheet.name, "column")
     rows = [{column: row[header.column] for column, header in headers.items()} for row in grid[top + 1 :]]

@@ -55,7 +55,7 @@ class _Reader:
             self._read_settings()
         for sheet in layout.TABLES:
             self._read_table(sheet)
-        values = self._values()
+        values: dict[str, Any] = self._values()
         self.faults += filter(None, map(self._trace, offences(values)))
         self._stop_at_faults()
         days = self.labels["day"]
@@ -168,8 +168,8 @@ class _Reader:
             if rivals.size:
                 self.faults.append(
                     cell.fault(
-                        f"this and cell {rivals[0].address} give different values for the same grade and day. "
-                        "Add a row that names both."
+                        f"this and cell {rivals[0].address} give different values for the same grade "
+                        "and day. Add a row that names both."
                     )
                 )
             free = named[covered] < 0
@@ -192,7 +192,7 @@ class _Reader:
                 place = ", ".join(
                     f"{axis} {self.labels[axis][at]}" for axis, at in zip(sheet.axes, index, strict=False)
                 )
-                yield f"sheet {sheet.name}: {column.name} is missing for {place}. Add it there, or on a row with no day."
+                yield f"sheet {sheet.name}: {column.name} is missing for {place}. Add a row for it."
 
     def _values(self) -> dict[str, Floats]:
         """The mill's arrays. An optional quantity is left out if none of its columns has a value."""
@@ -220,9 +220,9 @@ class _Reader:
         return values
 
     def _trace(self, offence: Offence) -> str | None:
-        """The fault at its cell; None for a value whose cell was missing or unreadable, as reported already."""
+        """The fault at its cell; None where the cell is missing or unreadable, which is said already."""
         for column, cells in self.cells.items():
-            index = offence.index
+            index = offence.entry
             if column.quantity != offence.quantity:
                 continue
             if column.end is not None:

@@ -132,7 +132,7 @@ class _Writer:
                     *(len(cell) for cell in cells if isinstance(cell, str)),
                 ]
             )
-            page.set_column(place, place, width + 4, self._style(**look))
+            page.set_column(place, place, width + 5, self._style(**look))
             header = self._style(
                 bold=True,
                 font_color="white",
@@ -153,7 +153,7 @@ class _Writer:
                 page.data_validation(1, place, LAST_ROW, place, _hint(column))
 
     def _style(self, **properties: Any) -> Any:
-        return self.book.add_format(properties)
+        return self.book.add_format({"indent": int("align" in properties), **properties})
 
 
 def _look(column: Column, cells: Sequence[Any], *, is_key: bool) -> dict[str, str]:

@@ -1,0 +1,67 @@
+"""Time firm plans against their best known costs, and the worked example against Glover's form.
+
+    python -m tests.benchmarks.firm_plans [NAME ...]
+
+Each solve has a process of its own, so that its peak memory is its own. Run nothing else meanwhile.
+"""
+
+import resource
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+
+from fuzzyplan import mill
+from tests.benchmarks.glover import glover_model
+from tests.mill.mills import stored
+
+# From a separate HiGHS model.
+BEST_KNOWN = {
+    "worked": 1_609_002.40,
+    "p01": 510_431.08,
+    "p02": 714_243.34,
+    "p03": 1_169_125.13,
+    "p04": 1_395_566.91,
+    "p05": 1_489_093.12,
+    "p06": 1_548_358.09,
+    "p07": 1_692_504.55,
+    "p08": 1_715_470.17,
+    "p09": 1_678_854.30,
+    "p10": 2_074_993.84,
+    "week": 2_178_922.36,
+}
+
+
+def measure(name, glover):
+    works = mill.example() if name == "worked" else stored(name)
+    began = time.perf_counter()
+    if glover:
+        result = glover_model(works).solve(time_limit=900)
+        status, cost, bound = result.status, result.objective, result.bound
+    else:
+        plan = mill.plan(works, crisp=True, threads=1)
+        status, cost, bound = plan.status, plan.cost, plan.bound
+    seconds = time.perf_counter() - began
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+        1e6 if sys.platform == "darwin" else 1e3
+    )
+    label = f"{name}, Glover's form" if glover else name
+    above = cost / BEST_KNOWN[name] - 1
+    print(
+        f"| {label} | {status} | {cost:,.2f} | {above:+.4%} | {1 - bound / cost:.3%} | {seconds:.1f} | {megabytes:.0f} |",
+        flush=True,
+    )
+    return seconds
+
+
+def main(names):
+    print("| Mill | Status | Cost | Against best known | Proven gap | Seconds | Peak MB |")
+    print("|---|---|--:|--:|--:|--:|--:|", flush=True)
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
+        seconds = {name: pool.submit(measure, name, glover=False).result() for name in names}
+        if "worked" in seconds:
+            ratio = pool.submit(measure, "worked", glover=True).result() / seconds["worked"]
+            print(f"\nThe worked example is solved {ratio:.1f} times faster than by Glover's form.")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:] or BEST_KNOWN)
