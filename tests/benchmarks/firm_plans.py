@@ -45,11 +45,9 @@ def measure(name, glover):
         1e6 if sys.platform == "darwin" else 1e3
     )
     label = f"{name}, Glover's form" if glover else name
-    above = cost / BEST_KNOWN[name] - 1
-    print(
-        f"| {label} | {status} | {cost:,.2f} | {above:+.4%} | {1 - bound / cost:.3%} | {seconds:.1f} | {megabytes:.0f} |",
-        flush=True,
-    )
+    above, gap = cost / BEST_KNOWN[name] - 1, 1 - bound / cost
+    figures = f"{cost:,.2f} | {above:+.4%} | {gap:.3%} | {seconds:.1f} | {megabytes:.0f}"
+    print(f"| {label} | {status} | {figures} |", flush=True)
     return seconds
 
 

@@ -23,7 +23,7 @@ def one_route(days=1, **changes):
         "regular_hours": 5 * daily, "overtime_limit": 0 * daily, "batch_tons": 50 * daily,
         "overtime_cost": 0 * daily, "setup_cost": 0 * daily,
         "yields": [[1]], "rate": [[50]], "minor_setup": [[0]], "production_cost": free,
-        "billet_cost": free + 10, "order_cost": free, "billet_holding_cost": free, 
+        "billet_cost": free + 10, "order_cost": free, "billet_holding_cost": free,
         "supply_limit": free + 1000,
         "orders": free + 100, "price": free + 30, "bar_holding_cost": free, "backlog_cost": free,
     }  # fmt: skip
