@@ -62,7 +62,12 @@ def plan(
         ),
     ] = 1e-4,
     time_limit: Annotated[float, typer.Option(min=0, metavar="S", help="Seconds for the whole run.")] = 60,
-    threads: Annotated[int, typer.Option(min=1, max=256, metavar="N", help="Threads for the solver.")] = 1,
+    threads: Annotated[
+        int | None,
+        typer.Option(
+            min=1, max=256, metavar="N", help="Threads for the solver. By default 2, or 1 on one core."
+        ),
+    ] = None,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for plan.json.")] = Path(),
 ) -> None:
     """Plan a mill with the vagueness that its data states, and write plan.json."""

@@ -16,6 +16,8 @@ from fuzzyplan.mill.planning import Effort, Planner
 from fuzzyplan.mill.plans import Plan
 from fuzzyplan.mill.validation import DataError
 
+MOST_THREADS_BY_DEFAULT = 2
+
 
 def plan(
     data: Mill | FilePath,
@@ -26,7 +28,7 @@ def plan(
     theta: float = 0.5,
     gap: float = 1e-4,
     time_limit: float | None = 60,
-    threads: int = 1,
+    threads: int | None = None,
     progress: Callable[[fp.Progress], None] | None = None,
 ) -> Plan:
     """Plan a mill with whatever vagueness its data states. Any plan returned has passed the audit.
@@ -50,6 +52,9 @@ def plan(
         raise DataError(f"theta must be between 0 and 1, not {theta}.")
     if time_limit is not None and not time_limit >= 0:
         raise DataError(f"The time limit must be 0 or more seconds, not {time_limit}.")
+
+    if threads is None:
+        threads = min(MOST_THREADS_BY_DEFAULT, os.cpu_count() or 1)
 
     fuzzy = not crisp and (mill.fuzzy_regular_hours is not None or mill.fuzzy_hours_per_ton is not None)
     planner = Planner(mill, float(theta) if fuzzy else None, Effort(time_limit, gap, threads, progress))

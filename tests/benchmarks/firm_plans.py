@@ -31,23 +31,22 @@ BEST_KNOWN = {
 }
 
 
-def measure(name, glover):
+def measure(name, label="", threads=None, glover=False):
     works = mill.example() if name == "worked" else stored(name)
     began = time.perf_counter()
     if glover:
-        result = glover_model(works).solve(time_limit=900)
+        result = glover_model(works).solve(time_limit=900, threads=threads)
         status, cost, bound = result.status, result.objective, result.bound
     else:
-        plan = mill.plan(works, crisp=True, threads=1)
+        plan = mill.plan(works, crisp=True, threads=threads)
         status, cost, bound = plan.status, plan.cost, plan.bound
     seconds = time.perf_counter() - began
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
         1e6 if sys.platform == "darwin" else 1e3
     )
-    label = f"{name}, Glover's form" if glover else name
     above, gap = cost / BEST_KNOWN[name] - 1, 1 - bound / cost
     figures = f"{cost:,.2f} | {above:+.4%} | {gap:.3%} | {seconds:.1f} | {megabytes:.0f}"
-    print(f"| {label} | {status} | {figures} |", flush=True)
+    print(f"| {name}{label} | {status} | {figures} |", flush=True)
     return seconds
 
 
@@ -55,10 +54,12 @@ def main(names):
     print("| Mill | Status | Cost | Against best known | Proven gap | Seconds | Peak MB |")
     print("|---|---|--:|--:|--:|--:|--:|", flush=True)
     with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
-        seconds = {name: pool.submit(measure, name, glover=False).result() for name in names}
-        if "worked" in seconds:
-            ratio = pool.submit(measure, "worked", glover=True).result() / seconds["worked"]
-            print(f"\nThe worked example is solved {ratio:.1f} times faster than by Glover's form.")
+        for name in names:
+            pool.submit(measure, name).result()
+        if "worked" in names:
+            ours = pool.submit(measure, "worked", ", one thread", 1).result()
+            glovers = pool.submit(measure, "worked", ", one thread, Glover's form", 1, glover=True).result()
+            print(f"\nThe worked example is solved {glovers / ours:.1f} times faster than by Glover's form.")
 
 
 if __name__ == "__main__":

@@ -1,0 +1,138 @@
+"""A plan played through the mill day by day, with no solver and none of the model's code."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fuzzyplan.mill.data import Mill
+from fuzzyplan.mill.plans import Plan
+from fuzzyplan.mill.quantities import HOURS_A_DAY, Floats
+from fuzzyplan.mill.validation import DataError, suggestion
+
+# Smaller amounts than these are rounding.
+TONS, HOURS, BATCHES = 1e-3, 1e-4, 1e-6
+
+
+class Hours(NamedTuple):
+    """How a day is spent. With fuzzy capacity, `rolling` is the weighted average."""
+
+    reheat: float
+    minor_setups: float
+    rolling: float
+    overtime: float
+
+
+class Replay:
+    """The plan's rows as arrays, and the stocks and hours that follow from them."""
+
+    def __init__(self, mill: Mill, plan: Plan) -> None:
+        self.mill, self.plan = mill, plan
+        self.unsound_rows: list[str] = []
+        self.batches, self.setups, self.first = np.zeros((3, *mill.yields.shape, *mill.orders.shape[1:]))
+        for index, batch in self._rows("batches", plan.batches, "billet", "bar", "grade"):
+            self.batches[index] += batch.count
+            self.first[index] += batch.first
+            self.setups[index] += math.ceil(batch.count - BATCHES) - batch.first
+        self.bought = np.zeros(mill.supply_limit.shape)
+        for index, purchase in self._rows("purchases", plan.purchases, "billet", "grade"):
+            self.bought[index] += purchase.tons
+        self.substituted = np.zeros((len(mill.bars), len(mill.grades), *mill.orders.shape[1:]))
+        for index, row in self._rows("substitutions", plan.substitutions, "bar", "from_grade", "to_grade"):
+            self.substituted[index] += row.tons
+        self.accepted = mill.orders.copy()
+        for index, row in self._rows("accepted", plan.accepted, "bar", "grade"):
+            self.accepted[index] = row.tons
+
+        self.rolled = self.batches * mill.batch_tons * mill.yields[..., None, None]
+        heated = self.batches.sum(axis=1) * mill.batch_tons
+        self.yard = mill.opening_billets[..., None] + np.cumsum(self.bought - heated, axis=-1)
+        gained = self.rolled.sum(axis=0) + self.substituted.sum(axis=1) - self.substituted.sum(axis=2)
+        opening = mill.opening_bars - mill.opening_backlog
+        self.net_stock = opening[..., None] + np.cumsum(gained - self.accepted, axis=-1)
+        self.hours = list(self._hours())
+
+    def _rows(self, key: str, rows: Sequence[Any], *fields: str) -> Iterator[tuple[tuple[int, ...], Any]]:
+        """Each sound row with its index, day last."""
+        unknown = []
+        for place, row in enumerate(rows):
+            index = []
+            for field in fields:
+                name, noun = getattr(row, field), field.rpartition("_")[2]
+                names = getattr(self.mill, f"{noun}s")
+                if name in names:
+                    index.append(names.index(name))
+                else:
+                    unknown.append(
+                        f'{key}[{place}]: the mill has no {noun} "{name}".{suggestion(name, names)}'
+                    )
+            amount = row.count if key == "batches" else row.tons
+            if not 1 <= row.day <= self.mill.days:
+                self.unsound_rows.append(
+                    f"{key}[{place}]: day {row.day} is outside the {self.mill.days} days planned."
+                )
+            elif not amount >= -BATCHES:
+                self.unsound_rows.append(f"{key}[{place}]: an amount of {amount:g} is negative.")
+            elif not unknown:
+                yield (*index, row.day - 1), row
+        if unknown:
+            raise DataError(unknown)
+
+    def _hours(self) -> Iterator[Hours]:
+        mill = self.mill
+        crisp_per_ton = np.divide(1, mill.rate, out=np.zeros(mill.rate.shape), where=mill.rate > 0)
+        per_ton = self._three_values(mill.fuzzy_hours_per_ton, crisp_per_ton)
+        regular = self._three_values(mill.fuzzy_regular_hours, mill.regular_hours)
+        rolling = np.einsum("bsgd,bsc->dc", self.rolled, per_ton)
+        minor_setups = np.einsum("bsgd,bs->d", self.setups, mill.minor_setup)
+        worked = mill.hours_before
+        for day in range(mill.days):
+            reheat = mill.reheat_slope * (HOURS_A_DAY - worked) if mill.is_open[day] else 0.0
+            overtime = max(0.0, *(reheat + minor_setups[day] + rolling[day] - regular[day]))
+            hours = Hours(*map(float, [reheat, minor_setups[day], rolling[day] @ [1, 4, 1] / 6, overtime]))
+            worked = hours.reheat + hours.minor_setups + hours.rolling
+            yield hours
+
+    def _three_values(self, triangles: Floats | None, crisp: Floats) -> Floats:
+        """The cut's lower end, the mode and the cut's upper end, along a last axis."""
+        if triangles is None or self.plan.theta is None:
+            return np.repeat(crisp[..., None], 3, axis=-1)
+        return triangles + self.plan.theta * (triangles[..., [1]] - triangles)
+
+    def costs(self) -> dict[str, float]:
+        mill = self.mill
+        reheat, minor_setups, _, overtime = np.transpose(self.hours)
+        parts = {
+            "billets": self.bought * mill.billet_cost,
+            "ordering": (self.bought > TONS) * mill.order_cost,
+            "rolling": self.rolled.sum(axis=2) * mill.production_cost,
+            "setup": (reheat + minor_setups) * mill.setup_cost,
+            "overtime": overtime * mill.overtime_cost,
+            "billet holding": np.maximum(self.yard, 0) * mill.billet_holding_cost,
+            "bar holding": np.maximum(self.net_stock, 0) * mill.bar_holding_cost,
+            "backlog": np.maximum(-self.net_stock, 0) * mill.backlog_cost,
+            "substitution": self.substituted * (mill.price[:, :, None] - mill.price[:, None]),
+        }
+        return {part: float(amounts.sum()) for part, amounts in parts.items()}
+
+    def satisfaction(self, cost: float) -> float | None:
+        plan, orders = self.plan, self.mill.orders
+        if plan.satisfaction is None or plan.cost_range is None:
+            return None
+        (low, high), (best, worst) = self.band(), plan.cost_range
+        room = orders * np.where(self.accepted > orders, high - 1, 1 - low)
+        missed = np.divide(np.abs(self.accepted - orders), room, out=np.zeros(orders.shape), where=room > 0)
+        groups = [1 - missed[:, grade].max() for grade in range(orders.shape[1]) if orders[:, grade].any()]
+        if worst > best:
+            groups.append((worst - cost) / (worst - best))
+        degrees = np.clip(groups or [1], 0, 1)
+        gamma = 1 if plan.aggregator in (None, "min") else 0.6 if plan.gamma is None else plan.gamma
+        return float(gamma * degrees.min() + (1 - gamma) * degrees.max())
+
+    def band(self) -> Sequence[float] | Floats:
+        """A flexible plan is judged by the band that it was planned with, or else by the mill's."""
+        bands = [] if self.plan.satisfaction is None else [self.plan.order_band, self.mill.order_band]
+        return next((band for band in bands if band is not None), (1, 1))
