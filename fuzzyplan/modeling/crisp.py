@@ -9,9 +9,14 @@ from functools import cached_property
 import cvxpy as cp
 import numpy as np
 
-from fuzzyplan.arrays import Flags, Floats
+from fuzzyplan.arrays import Flags, Floats, as_floats
 
 Range = tuple[float, float]
+
+
+def value_of(expression: cp.Expression) -> Floats:
+    """Dense, and in the expression's shape even when that is empty."""
+    return as_floats(expression.value, "A value").reshape(expression.shape)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +72,7 @@ class Soft:
         return np.array(
             [
                 np.divide(
-                    bend.excess.value, bend.tolerance, out=np.zeros(self.shape), where=bend.tolerance > 0
+                    value_of(bend.excess), bend.tolerance, out=np.zeros(self.shape), where=bend.tolerance > 0
                 )
                 for bend in self.bends
             ]

@@ -11,7 +11,7 @@ import numpy as np
 
 from fuzzyplan.arrays import Floats, read_only, subscript
 from fuzzyplan.errors import ModelError
-from fuzzyplan.modeling.crisp import Soft
+from fuzzyplan.modeling.crisp import Soft, value_of
 from fuzzyplan.solving import Values
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ class Reached:
         tightest = soft.strain().argmax(axis=0)[None]
         value, limit = (
             np.take_along_axis(
-                np.array([np.broadcast_to(side.value, soft.shape) for side in sides]), tightest, 0
+                np.array([np.broadcast_to(value_of(side), soft.shape) for side in sides]), tightest, 0
             )[0]
             for sides in ([bend.value for bend in soft.bends], [bend.limit for bend in soft.bends])
         )
@@ -141,7 +141,7 @@ def _least_satisfied(table: pd.DataFrame, most: int) -> pd.DataFrame:
 def _tables(values: Values, reached: Sequence[Reached]) -> list[tuple[list[list[str]], str]]:
     """The tables worth printing, as cells under a header, each with a line on what it leaves out."""
     tables = []
-    if reached:
+    if any(part.membership.size for part in reached):
         table = membership_table(reached)
         rows = [
             [

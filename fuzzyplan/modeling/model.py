@@ -142,6 +142,9 @@ def _satisfy(
     phases = Phases(SatisfactionProblem(crisp, ranges.spans, aggregator), settings, [start, *ranges.points])
     phases.stop_reason = ranges.stop_reason
     answer = phases.run(open_ended=[goal for goal in crisp.goals if goal.name in stated])
+    if answer.status == "infeasible" and stated:
+        hint = "An objective worse than the end of its stated range is infeasible too. Check objective_range."
+        answer = replace(answer, notes=(*answer.notes, hint))
     unproven = answer.found and ranges.stop_reason != "finished"
     status = "feasible" if unproven else answer.status
     return replace(answer, status=status, notes=ranges.notes + answer.notes), ranges.spans

@@ -93,7 +93,9 @@ class Phases:
             rules = [rule for soft in self.problem.softs for rule in soft.met_to(reached[soft.name])]
             rules += [other.no_worse() for other in goals]
             problem = self.problem.model.problem(goal.objective, rules)
-            _, candidate = self._try(problem, goal.name, gap_is_absolute=False)
+            answer, candidate = self._try(problem, goal.name, gap_is_absolute=False)
+            if answer.status == "unbounded":
+                self.notes.append(f'"{goal.name}" is fully met, and could improve without bound.')
             self.best = candidate or self.best
 
     def _try(

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, NoReturn
 
 import cvxpy as cp
 import numpy as np
+from cvxpy.lin_ops.lin_utils import get_id
 from numpy.lib.array_utils import normalize_axis_tuple
 from numpy.typing import ArrayLike
 
@@ -19,7 +20,10 @@ from fuzzyplan.numbers.origin import Origin
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-NOT_CRISP = "A fuzzy number has no single value. Take .expected_value(), .centroid() or .cut(level)."
+NOT_CRISP = (
+    "A fuzzy number has no single value. To multiply a pandas or sparse table by one, convert the table "
+    "with .to_numpy() or cp.Constant. For a crisp value, take .expected_value(), .centroid() or .cut(level)."
+)
 
 
 class FuzzyNumber(cp.Parameter):
@@ -29,10 +33,17 @@ class FuzzyNumber(cp.Parameter):
     CVXPY refuses to solve a problem that still holds one.
     """
 
+    # Above a DataFrame's, so that pandas leaves `table * number` to this class.
+    __pandas_priority__ = 5000
+
     def __init__(self, cuts: Cuts, origin: Origin | None = None) -> None:
         self._cuts = cuts
         self._origin = origin or Origin.new(cuts.shape)
         super().__init__(cuts.shape)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """CVXPY numbers its leaves per process, so one that arrives from another needs a new number."""
+        self.__dict__.update(state, id=get_id())
 
     def _derive(self, cuts: Cuts, origin: Origin | None = None, other: object = None) -> FuzzyNumber:
         """The result of an operation on this number and perhaps another, in the narrowest class."""
@@ -119,13 +130,20 @@ class FuzzyNumber(cp.Parameter):
     def flatten(self, order: Literal["C", "F"] = "C") -> FuzzyNumber:
         return self.reshape(-1, order)
 
-    def sum(self, axis: int | tuple[int, ...] | None = None, *, keepdims: bool = False) -> FuzzyNumber:
+    def sum(
+        self, axis: int | tuple[int, ...] | None = None, *, keepdims: bool = False, out: None = None
+    ) -> FuzzyNumber:
+        """`out` is there because `np.sum` passes it."""
         summed = tuple(range(self.ndim)) if axis is None else normalize_axis_tuple(axis, self.ndim)
         kept = [place for place in range(self.ndim) if place not in summed]
         shape = np.sum(self._positions, axis=summed, keepdims=keepdims).shape
         count = int(np.prod([self.shape[place] for place in summed]))
         terms = self._positions.transpose(*kept, *summed).reshape(*shape, count)
         return self._derive(self._cuts.take(terms).total())
+
+    def mean(self, axis: int | tuple[int, ...] | None = None, *, keepdims: bool = False) -> FuzzyNumber:
+        total = self.sum(axis, keepdims=keepdims)
+        return total / (self.size / total.size)
 
     # Arithmetic: with numbers it gives a number, with anything else of CVXPY's an expression
 

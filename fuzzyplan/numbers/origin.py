@@ -7,13 +7,15 @@ it would read `a * x - a * y` as if `a` could be high and low at once.
 from __future__ import annotations
 
 import itertools
+import secrets
 from dataclasses import dataclass
 
 import numpy as np
 
 from fuzzyplan.arrays import Floats, Indices, positions
 
-_arrays_declared = itertools.count(1)
+# A random start keeps a number that was pickled in another process apart from this one's.
+_arrays_declared = itertools.count(1 + secrets.randbits(30))
 
 
 @dataclass(frozen=True, eq=False)

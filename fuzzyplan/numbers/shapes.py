@@ -69,6 +69,11 @@ class Triangular(Trapezoidal):
 
 def _corners(**given: ArrayLike) -> Floats:
     """The corners broadcast together and stacked, once they are known to be finite and in order."""
+    labels = [[list(axis) for axis in value.axes] for value in given.values() if hasattr(value, "axes")]
+    if any(other != labels[0] for other in labels):
+        raise ModelError(
+            "A fuzzy number pairs its corners by position, but their pandas labels differ. Align them."
+        )
     arrays = {name: as_floats(value, f"A fuzzy number's {name}") for name, value in given.items()}
     try:
         corners = np.stack(np.broadcast_arrays(*arrays.values()))

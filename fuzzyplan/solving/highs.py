@@ -31,10 +31,10 @@ CLAIMS: dict[str, Claim] = {
 
 def run(matrices: Matrices, settings: Settings, start: Values) -> Reply:
     highs = highspy.Highs()
-    _set_options(highs, settings)
+    _set_options(highs, settings, matrices.weight)
     _pass_model(highs, matrices)
     _pass_start(highs, matrices, start)
-    watcher = _Watcher(highs, matrices.sense, settings)
+    watcher = _Watcher(highs, matrices.sense / matrices.weight, settings)
     with watcher.catching_interrupts():
         highs.run()
     if watcher.failure:
@@ -51,10 +51,10 @@ def run(matrices: Matrices, settings: Settings, start: Values) -> Reply:
         bound = info.mip_dual_bound if info.mip_node_count >= 0 else -np.inf
     else:
         bound = info.objective_function_value if status == "kOptimal" else -np.inf
-    return Reply(claim, point, bound)
+    return Reply(claim, point, bound / matrices.weight)
 
 
-def _set_options(highs: highspy.Highs, settings: Settings) -> None:
+def _set_options(highs: highspy.Highs, settings: Settings, weight: float) -> None:
     # The thread pool outlives a run, and HiGHS refuses to start with a pool of another size.
     highspy.Highs.resetGlobalScheduler(True)
     options = {
@@ -63,7 +63,7 @@ def _set_options(highs: highspy.Highs, settings: Settings) -> None:
         "parallel": "on" if settings.threads > 1 else "off",
         "time_limit": settings.seconds_left,
         "mip_rel_gap": 0.0 if settings.gap_is_absolute else settings.gap,
-        "mip_abs_gap": settings.gap if settings.gap_is_absolute else 0.0,
+        "mip_abs_gap": weight * settings.gap if settings.gap_is_absolute else 0.0,
         "small_matrix_value": 1e-12,
         **settings.options,
     }
@@ -92,7 +92,7 @@ def _pass_model(highs: highspy.Highs, matrices: Matrices) -> None:
     integrality[integers] = int(highspy.HighsVarType.kInteger)
     status = highs.passModel(
         *(columns, rows, matrix.nnz, int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)),
-        *(matrices.offset, data[cp.settings.C], lower, upper, row_lower, row_upper),
+        *(matrices.weight * matrices.offset, data[cp.settings.C], lower, upper, row_lower, row_upper),
         *(matrix.indptr, matrix.indices, matrix.data, integrality),
     )
     if status == highspy.HighsStatus.kError:
@@ -113,10 +113,10 @@ def _pass_start(highs: highspy.Highs, matrices: Matrices, start: Values) -> None
 class _Watcher:
     """Reports progress from inside a run, and turns Ctrl-C into a stop that keeps the best point."""
 
-    def __init__(self, highs: highspy.Highs, sense: int, settings: Settings) -> None:
+    def __init__(self, highs: highspy.Highs, unit: float, settings: Settings) -> None:
         self.interrupted = False
         self.failure: Exception | None = None
-        self._sense, self._settings, self._next_report = sense, settings, 0.0
+        self._unit, self._settings, self._next_report = unit, settings, 0.0
         highs.cbMipImprovingSolution.subscribe(self._report)
         highs.cbMipInterrupt.subscribe(self._report_now_and_then)
         for callback in (highs.cbMipInterrupt, highs.cbSimplexInterrupt, highs.cbIpmInterrupt):
@@ -149,7 +149,7 @@ class _Watcher:
             return
         self._next_report = time.monotonic() + SECONDS_BETWEEN_REPORTS
         best, bound = (
-            self._sense * value if np.isfinite(value) else None
+            self._unit * value if np.isfinite(value) else None
             for value in (event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
         )
         try:

@@ -14,22 +14,37 @@ from scipy import sparse
 from fuzzyplan.arrays import Floats, Indices, read_only
 from fuzzyplan.errors import ModelError
 from fuzzyplan.solving.answer import Values
+from fuzzyplan.solving.settings import Settings
 
 # HiGHS refuses coefficients from the first and drops those under the second; other solvers do no better.
 LARGEST, SMALLEST = 1e15, 1e-9
+# A degree that spans more units than this is weighted up.
+UNITS_A_DEGREE = 1e3
 
 
 class Matrices:
-    """Always a minimisation: `sense` is -1 when the problem itself maximises."""
+    """Always a minimisation: `sense` is -1 when the problem itself maximises.
 
-    def __init__(self, problem: cp.Problem, solver: str) -> None:
-        self.problem = problem
+    The costs in `data` are `weight` times the problem's own. Solvers stop when no unit of any variable
+    gains 1e-7, which is too soon for tiny costs, or for a degree that spans millions of units.
+    """
+
+    def __init__(self, problem: cp.Problem, settings: Settings) -> None:
+        self.problem, solver = problem, settings.solver
         self.sense = -1 if isinstance(problem.objective, cp.Maximize) else 1
         try:
             self.data, self.chain, self.inverse = _problem_data(problem, solver)
         except cp.SolverError as error:
             raise ModelError(_unsuitable(problem, solver)) from error
         self._check_coefficients()
+        self.cost_unit = self.weight = 1.0
+        if cp.settings.C in self.data and cp.settings.P not in self.data:
+            self.cost_unit = min(1.0, float(np.abs(self.data[cp.settings.C]).max(initial=0)) or 1.0)
+            self.weight = 1 / self.cost_unit
+            if settings.gap_is_absolute and solver in (cp.HIGHS, cp.SCIPY):
+                largest = max((matrix.max() for matrix in _row_sizes(self.data)), default=0)
+                self.weight *= max(1, largest / UNITS_A_DEGREE)
+            self.data[cp.settings.C] = self.weight * self.data[cp.settings.C]
 
     @property
     def is_linear_highs(self) -> bool:
@@ -92,14 +107,22 @@ def _problem_data(problem: cp.Problem, solver: str) -> tuple[dict[str, Any], Any
 
 
 def _badly_scaled(data: dict[str, Any]) -> str | None:
-    for matrix in _sizes(data, cp.settings.A, cp.settings.F):
+    for matrix in _row_sizes(data):
         rows = matrix.max(axis=1).toarray()
         if np.any((rows > 0) & (rows < SMALLEST)):
             return f"has a row whose coefficients are all under {SMALLEST:g}, which solvers read as 0"
-    for matrix in _sizes(data, cp.settings.A, cp.settings.F, cp.settings.C, cp.settings.Q):
+    for matrix in [*_row_sizes(data), *_sizes(data, cp.settings.C, cp.settings.Q)]:
         if not matrix.max() < LARGEST:
             return f"has a coefficient of {matrix.max():g}, and solvers need them under {LARGEST:g}"
     return None
+
+
+def _row_sizes(data: dict[str, Any]) -> Iterator[sparse.csr_array]:
+    """Solvers' interfaces keep their rows under different keys, and one of those may hold limits instead."""
+    return _sizes(
+        data,
+        *(key for key in (cp.settings.A, cp.settings.F, cp.settings.G) if sparse.issparse(data.get(key))),
+    )
 
 
 def _sizes(data: dict[str, Any], *keys: str) -> Iterator[sparse.csr_array]:

@@ -53,7 +53,8 @@ def run(matrices: Matrices, settings: Settings) -> Reply:
     if solution.status not in cp.settings.SOLUTION_PRESENT:
         return Reply(claim)
     (point,) = solution.primal_vars.values()
-    return Reply(claim, np.ravel(point).astype(float), solution.opt_val if claim == "optimal" else -np.inf)
+    value = matrices.offset + (solution.opt_val - matrices.offset) / matrices.weight
+    return Reply(claim, np.ravel(point).astype(float), value if claim == "optimal" else -np.inf)
 
 
 def _options(settings: Settings) -> dict[str, Any]:

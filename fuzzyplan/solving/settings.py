@@ -17,7 +17,10 @@ from fuzzyplan.solving.answer import Progress
 
 @dataclass(frozen=True)
 class Settings:
-    """The deadline is a reading of `time.monotonic`, so that several solves can share one limit."""
+    """The deadline is a reading of `time.monotonic`, so that several solves can share one limit.
+
+    The gap is absolute when the objective is a degree or a sum of degrees.
+    """
 
     solver: str = cp.HIGHS
     deadline: float = math.inf
@@ -65,7 +68,7 @@ class Settings:
         deadline = time.monotonic() + share * self.seconds_left
         return replace(self, stage=stage, deadline=deadline, gap_is_absolute=gap_is_absolute)
 
-    def allowed_gap(self, objective: float) -> float:
+    def allowed_gap(self, objective: float, cost_unit: float = 1.0) -> float:
         """How far an optimal answer may be from its bound, with room for the solver's own tolerances."""
         asked = self.gap if self.gap_is_absolute else self.gap * abs(objective)
-        return asked + 5e-6 + 1e-8 * abs(objective)
+        return asked + 5e-6 * cost_unit + 1e-8 * abs(objective)

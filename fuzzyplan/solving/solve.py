@@ -45,6 +45,7 @@ class _Search:
         self.best_value = np.inf
         self.stop_reason: StopReason = "finished"
         self.broken: list[str] = []
+        self.cost_unit = 1.0
 
     def run(self) -> Answer:
         if all(variable in self.start for variable in self.problem.variables()):
@@ -70,7 +71,8 @@ class _Search:
     def _ask(self, limits: Sequence[cp.Constraint]) -> tuple[Matrices, Reply]:
         """Run the solver, and look twice before believing that there is no answer."""
         constraints = [*self.problem.constraints, *limits]
-        matrices = Matrices(cp.Problem(self.problem.objective, constraints), self.settings.solver)
+        matrices = Matrices(cp.Problem(self.problem.objective, constraints), self.settings)
+        self.cost_unit = matrices.cost_unit
         began = time.monotonic()
         reply = self._run(matrices, self.settings)
         doubted = reply.claim == "infeasible" and matrices.is_linear_highs
@@ -84,7 +86,7 @@ class _Search:
         patience = LEAST_SECONDS_TO_CONFIRM + 3 * (time.monotonic() - began) if doubted else np.inf
         brief = replace(careful, deadline=min(careful.deadline, time.monotonic() + patience), progress=None)
         any_point = cp.Problem(cp.Minimize(0 * self.problem.objective.expr), constraints)
-        second = self._run(Matrices(any_point, brief.solver), brief)
+        second = self._run(Matrices(any_point, brief), brief)
         if second.claim == "optimal":
             return matrices, self._run(matrices, careful) if doubted else Reply("unbounded")
         unsettled = second.claim == "interrupt" or (second.claim == "limit" and not doubted)
@@ -131,7 +133,7 @@ class _Search:
             if (whole := np.flatnonzero(whole_entries(variable))).size
         ]
         problem = cp.Problem(self.problem.objective, [*self.problem.constraints, *held])
-        matrices = Matrices(problem, self.settings.solver)
+        matrices = Matrices(problem, self.settings)
         # It is a quick solve, and worth a moment past the deadline to save the only answer.
         deadline = max(self.settings.deadline, time.monotonic() + 0.5)
         reply = self._run(matrices, replace(self.settings, deadline=deadline, progress=None))
@@ -141,7 +143,9 @@ class _Search:
             self._offer(matrices.values(reply.point))
 
     def _closes(self, bound: float) -> bool:
-        return self.best is not None and self.best_value - bound <= self.settings.allowed_gap(self.best_value)
+        return self.best is not None and self.best_value - bound <= self.settings.allowed_gap(
+            self.best_value, self.cost_unit
+        )
 
     def _answer(self, bound: float) -> Answer:
         notes: tuple[str, ...] = ()

@@ -75,6 +75,7 @@ def test_a_huge_supply_limit_still_pays_for_each_order():
         order_cost=[[[70, 70]]],
         billet_holding_cost=[[[1, 1]]],
         backlog_cost=[[[9, 9]]],
+        bar_holding_cost=[[[9, 9]]],
     )
     plan = mill.plan(works, **EXACT)
     assert (plan.cost, plan.costs["ordering"]) == approx((2140, 140))

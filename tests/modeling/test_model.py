@@ -4,6 +4,7 @@ import cvxpy as cp
 import numpy as np
 import pytest
 from pytest import approx  # noqa: PT013
+from scipy import sparse
 
 import fuzzyplan as fp
 
@@ -140,3 +141,14 @@ def test_a_large_result_shows_its_least_satisfied_rows(ax):
 def test_bad_input_gets_a_clear_error(build, message):
     with pytest.raises(fp.ModelError, match=message):
         build(cp.Variable(2))
+
+
+def test_sparse_data_and_empty_rows_work_in_a_flexible_constraint():
+    x = cp.Variable((2, 2), bounds=[0, 9])
+    wishes = {
+        "cap": fp.at_most(cp.multiply(sparse.eye_array(2, format="csr"), x), 4, 2),
+        "none": fp.at_most(x[0, :0], 1, 1),
+    }
+    result = fp.Model(cp.Maximize(cp.sum(x)), wishes).solve()
+    assert result.memberships["cap"] == approx(np.array([[0.5, 1], [1, 0.5]]))
+    assert "cap[0, 0]" in str(result)

@@ -117,49 +117,6 @@ def test_a_failed_second_phase_leaves_the_first_answer_standing(monkeypatch):
     assert "second phase did not finish" in result.notes[0]
 
 
-def test_the_range_of_targets_comes_from_their_ends_and_centre():
-    x = cp.Variable()
-    result = fp.Model(cp.Minimize(cp.abs(x - 10)), [fp.about(x, 10, below=4, above=2)]).solve()
-    assert result.objective_range == approx((0, 4))
-
-
-def test_the_range_with_both_kinds_is_the_widest():
-    x = cp.Variable(2)
-    wishes = [fp.about(x[0], 10, below=4, above=2), fp.at_most(x[1], 1, tolerance=5)]
-    assert fp.Model(cp.Maximize(cp.sum(x)), wishes).solve().objective_range == approx((7, 18))
-
-
-def test_an_impossible_high_end_is_replaced_by_the_largest_share():
-    x = cp.Variable()
-    result = fp.Model(cp.Minimize(x), [fp.about(x, 10, tolerance=4), x <= 11]).solve()
-    assert result.objective_range == approx((6, 11))
-    assert "high end" in result.notes[0]
-    assert "25.0%" in result.notes[0]
-
-
-def test_a_model_that_needs_some_tolerance_is_still_solved():
-    x = cp.Variable()
-    result = fp.Model(cp.Maximize(x), [fp.at_most(x, 4, tolerance=4), x >= 5]).solve()
-    assert result.objective_range == approx((5, 8))
-    assert result.satisfaction == approx(3 / 7)
-    assert "no tolerance used" in result.notes[0]
-
-
-def test_targets_that_can_only_be_missed_in_opposite_ways_still_get_a_range():
-    x = cp.Variable(2)
-    result = fp.Model(cp.Maximize(x[0]), [fp.about(x, [4, 4], tolerance=2), x[0] - x[1] == 2]).solve()
-    assert result.objective_range == approx((5, 6))
-    assert result.satisfaction == approx(1 / 3)
-    assert "degree 0.5" in result.notes[0]
-
-
-def test_an_empty_range_is_said_and_fully_satisfies():
-    x = cp.Variable()
-    result = fp.Model(cp.Maximize(x), [x <= 3, fp.at_most(x, 4, tolerance=4)]).solve()
-    assert (result.status, result.satisfaction, result.objective) == ("optimal", 1, 3)
-    assert "is empty" in result.notes[0]
-
-
 @pytest.mark.parametrize(
     ("rules", "status"), [(lambda x: [x <= 0], "infeasible"), (lambda x: [], "unbounded")]
 )
@@ -177,3 +134,30 @@ def test_a_quadratic_goal_works_with_a_solver_that_can_hold_it():
         fp.ModelError, match=r"HIGHS cannot handle .* nonlinear terms. Pass solver=.*CLARABEL"
     ):
         model.solve()
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("solver", ["HIGHS", "SCIPY"])
+def test_units_do_not_change_the_answer(solver, seed):
+    random = np.random.default_rng(seed)
+    rows = random.uniform(1, 9, (12, 15)) * (random.random((12, 15)) < 0.5) + 0.1
+    limit, gains, share = (
+        random.uniform(50, 99, 12),
+        random.uniform(1, 9, (2, 15)),
+        random.uniform(0.05, 0.6, 12),
+    )
+    x = cp.Variable(15, nonneg=True)
+
+    def solve(count, amounts, prices):
+        goals = [cp.Maximize(prices * gain @ x) for gain in gains[:count]]
+        return fp.Model(goals, [fp.at_most(rows @ x, amounts * limit, amounts * limit * share)]).solve(
+            solver=solver
+        )
+
+    for count in (1, 2):
+        assert solve(count, 1e7, 1).satisfaction == approx(solve(count, 1, 1).satisfaction, abs=1e-6)
+    firm = [
+        fp.Model(cp.Maximize(prices * gains[0] @ x), [rows @ x <= limit]).solve(solver=solver)
+        for prices in (1, 1e-8)
+    ]
+    assert 1e8 * firm[1].objective == approx(firm[0].objective)

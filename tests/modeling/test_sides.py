@@ -1,6 +1,9 @@
 """The ends of a side, against enumerating every corner of its fuzzy numbers."""
 
 import itertools
+import pickle
+import subprocess
+import sys
 
 import cvxpy as cp
 import numpy as np
@@ -109,3 +112,13 @@ def test_a_sign_that_follows_from_bounds_keeps_both_ends_linear(build):
 def test_ends_that_would_be_a_guess_are_refused(build, message):
     with pytest.raises(fp.ModelError, match=message):
         fp.Side(build(fp.Triangular(1, 2, 4), cp.Variable(nonneg=True))).cut(0)
+
+
+def test_numbers_from_two_processes_are_not_taken_for_one():
+    script = (
+        "import pickle, sys, fuzzyplan as fp; sys.stdout.buffer.write(pickle.dumps(fp.Triangular(1, 2, 3)))"
+    )
+    first, second = (pickle.loads(subprocess.check_output([sys.executable, "-c", script])) for _ in range(2))
+    x = cp.Variable(nonneg=True, value=1)
+    assert [end.value for end in fp.Side(first * x - second * x).cut(0)] == [-2, 2]
+    assert fp.Side(first * x - second * x).replace(fp.FuzzyNumber.centroid).value == 0

@@ -1,0 +1,191 @@
+"""The optima of a few firm scenarios, between which an objective's range lies.
+
+One-sided limits take none and all of their tolerance (Werners), and targets stand at their low end, centre
+and high end (As'ad, 6.5). With several objectives, each is also valued at the others' optima.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import NamedTuple
+
+import cvxpy as cp
+import numpy as np
+
+from fuzzyplan.arrays import Floats
+from fuzzyplan.errors import SolveError
+from fuzzyplan.modeling.crisp import CrispModel, Goal, Range, Soft
+from fuzzyplan.solving import Answer, Settings, Status, StopReason, Values, solve
+from fuzzyplan.solving.answer import assign
+
+# The share of the time left for the solves that follow, counted in range solves.
+KEPT_FOR_LATER = 3
+NO_SHARE = 1e-7
+# The stage that maximises a share or a degree rather than a goal.
+FEASIBILITY = "what is feasible"
+
+
+class Scenario(NamedTuple):
+    """The share of one-sided tolerance used, and where the targets stand, from -1 (low end) to 1."""
+
+    used: int | None
+    target: int | None
+
+    def allowances(self, soft: Soft) -> list[Floats]:
+        if not soft.is_two_sided:
+            return [(self.used or 0) * bend.tolerance for bend in soft.bends]
+        shift = self.target * soft.tolerance(self.target) if self.target else np.zeros(soft.shape)
+        return [bend.way * shift for bend in soft.bends]
+
+    def is_next_to(self, other: Scenario) -> bool:
+        return sum(abs((ours or 0) - (theirs or 0)) for ours, theirs in zip(self, other, strict=True)) == 1
+
+    def __str__(self) -> str:
+        used = {None: "", 0: "no tolerance used", 1: "all tolerance used"}[self.used]
+        place = {None: "", -1: "low end", 0: "centre", 1: "high end"}[self.target]
+        return (
+            " and ".join(filter(None, [used, place and f"every target at its {place}"])) or "all limits met"
+        )
+
+
+class UnboundedError(Exception):
+    """A goal has no optimum in some scenario, which ends the search."""
+
+
+class PayoffSearch:
+    """`payoffs` has each goal's value at each of `points`. `doubts` is the widest gap left on each goal."""
+
+    def __init__(
+        self, model: CrispModel, stated: Mapping[str, Range], settings: Settings, start: Values
+    ) -> None:
+        self.model, self.stated, self.settings, self.start = model, stated, settings, start
+        self.doubts = {goal.name: 0.0 for goal in model.goals}
+        kinds = {soft.is_two_sided for soft in model.softs if soft.flexible.any()}
+        shares = [0, 1] if False in kinds else [None]
+        places = [0, -1, 1] if True in kinds else [None]
+        self.scenarios = [Scenario(used, target) for used in shares for target in places]
+        self.solves_left = len(self.scenarios) * len(model.goals) ** 2
+        self.points: list[Values] = []
+        self.payoffs: list[list[float]] = []
+        self.notes: list[str] = []
+        self.stop_reason: StopReason = "finished"
+
+    def run(self) -> None:
+        statuses = {
+            scenario: self._optimise(self._between(scenario, scenario, 0), str(scenario))
+            for scenario in self.scenarios
+        }
+        feasible = [scenario for scenario, status in statuses.items() if status in ("optimal", "feasible")]
+        infeasible = [scenario for scenario, status in statuses.items() if status == "infeasible"]
+        for scenario in infeasible if feasible else []:
+            neighbour = next((other for other in feasible if other.is_next_to(scenario)), None)
+            self.notes.append(
+                f"The model is infeasible with {scenario}{self._approach(scenario, neighbour)}."
+            )
+        # What is left of the scenarios can be one extreme, which would hold the objective there.
+        has_targets = self.scenarios[0].target is not None
+        off_centre = all(scenario.target for scenario in feasible)
+        if off_centre or (
+            has_targets and infeasible and any(low == high for low, high in self.spans().values())
+        ):
+            self._use_any_tolerance()
+
+    def spans(self) -> dict[str, Range]:
+        """The ranges that were not stated. One that is only rounding shrinks to its worse end."""
+        spans = {}
+        for goal, values in zip(self.model.goals, np.transpose(self.payoffs), strict=True):
+            least, greatest = float(values.min()), float(values.max())
+            size = max(abs(least), abs(greatest))
+            exact = self.settings.solver in (cp.HIGHS, cp.SCIPY)
+            noise = max(1e-11 * size, 1e-7 * min(1, size), 1e-12) if exact else 1e-7 * max(1, size)
+            if greatest - least <= noise:
+                least = greatest = greatest if goal.sense > 0 else least
+            if goal.name not in self.stated:
+                spans[goal.name] = (least, greatest)
+        return spans
+
+    def _between(self, first: Scenario, second: Scenario, share: cp.Variable | float) -> list[cp.Constraint]:
+        rules = []
+        for soft in self.model.softs:
+            ends = zip(first.allowances(soft), second.allowances(soft), strict=True)
+            rules += soft.within([near + share * (far - near) for near, far in ends])
+        return rules
+
+    def _approach(self, scenario: Scenario, neighbour: Scenario | None) -> str:
+        """Stand in for an infeasible scenario with the nearest one on the way there. Says what was done."""
+        if neighbour is not None:
+            share = cp.Variable(bounds=[0, 1], name="share")
+            nearest = self._solve(cp.Maximize(share), self._between(neighbour, scenario, share), FEASIBILITY)
+            if nearest.found and (reached := float(nearest.values[share])) > NO_SHARE:
+                self._optimise(
+                    self._between(neighbour, scenario, reached), f"{scenario}, nearly", nearest.values
+                )
+                return f", so the objective's range goes only {reached:.1%} of the way there from {neighbour}"
+        return ", so the objective's range leaves that out"
+
+    def _use_any_tolerance(self) -> None:
+        """Let each row bend as it likes, by all of its tolerance and by the least that will do."""
+        degree = cp.Variable(bounds=[0, 1], name="degree")
+        nearest = self._solve(cp.Maximize(degree), self.model.met_to(degree), FEASIBILITY)
+        if nearest.found:
+            reached = float(nearest.values[degree])
+            for level in (reached, 0):
+                self._optimise(self.model.met_to(level), f"limits met to {level:.3g}", nearest.values)
+            self.notes.append(
+                "Too few firm scenarios have an answer, so the objective's range takes in its optima with "
+                f"every limit met to degree 0 and to degree {reached:.4g}."
+            )
+
+    def _optimise(self, rules: list[cp.Constraint], stage: str, start: Values | None = None) -> Status:
+        """Add a row of the payoff table for each goal. Ties are broken by the other goals, in order."""
+        for goal in self.model.goals:
+            answer = self._solve(self._objective(goal), rules, stage, start)
+            if not answer.found:
+                return answer.status
+            if answer.objective is not None and answer.bound is not None:
+                doubt = min(abs(answer.objective - answer.bound), self.settings.gap * abs(answer.objective))
+                self.doubts[goal.name] = max(self.doubts[goal.name], doubt)
+            held, others = list(rules), [other for other in self.model.goals if other is not goal]
+            for settled, following in itertools.pairwise([goal, *others]):
+                assign(self.model.variables(), answer.values)
+                held.append(settled.no_worse())
+                # Holding a goal at its very optimum can defeat a solver. The tie then stays unbroken.
+                with suppress(SolveError):
+                    better = self._solve(self._objective(following), held, stage, answer.values)
+                    answer = better if better.found else answer
+            assign(self.model.variables(), answer.values)
+            self.points.append(answer.values)
+            self.payoffs.append([goal.value for goal in self.model.goals])
+        return "feasible"
+
+    def _objective(self, goal: Goal) -> cp.Minimize | cp.Maximize:
+        """A goal with a stated range is pursued only to its best value, so it need not be bounded."""
+        if goal.name not in self.stated:
+            return goal.objective
+        best = min(goal.sense * end for end in self.stated[goal.name])
+        return cp.Minimize(cp.maximum(goal.sense * goal.expression, best))
+
+    def _solve(
+        self,
+        objective: cp.Minimize | cp.Maximize,
+        rules: list[cp.Constraint],
+        stage: str,
+        start: Values | None = None,
+    ) -> Answer:
+        if self.stop_reason == "interrupt":
+            return Answer("no_solution", "interrupt")
+        problem = self.model.problem(objective, rules)
+        start = start or (self.points[-1] if self.points else self.start)
+        for share in (1 / (max(1, self.solves_left) + KEPT_FOR_LATER), 1):
+            settings = self.settings.for_stage(f"range: {stage}", share, gap_is_absolute=stage == FEASIBILITY)
+            answer = solve(problem, settings, start)
+            if (answer.status, answer.stop_reason) != ("no_solution", "limit"):
+                break
+        self.solves_left -= 1
+        if answer.status == "unbounded":
+            raise UnboundedError
+        if answer.status in ("feasible", "no_solution") or answer.stop_reason == "interrupt":
+            self.stop_reason = answer.stop_reason
+        return answer
