@@ -40,9 +40,11 @@ def plan(
         Aggregator, typer.Option(help="Maximise the least membership, or a mix of least and greatest.")
     ] = Aggregator.MIN,
     gamma: Annotated[
-        float,
-        typer.Option(min=0, max=1, metavar="G", help="With convex, the weight of the least membership."),
-    ] = 0.6,
+        float | None,
+        typer.Option(
+            min=0, max=1, metavar="G", help="With convex, the least membership's weight. By default 0.6."
+        ),
+    ] = None,
     theta: Annotated[
         float,
         typer.Option(
@@ -72,6 +74,9 @@ def plan(
 ) -> None:
     """Plan a mill with the vagueness that its data states, and write plan.json."""
     deadline = time.monotonic() + time_limit
+    convex = fp.ConvexMinMax() if gamma is None else fp.ConvexMinMax(gamma)
+    if gamma is not None and aggregator is Aggregator.MIN:
+        print("--gamma has no effect without --aggregator convex.", file=sys.stderr)
     works, target = mill.read_mill(data), out / "plan.json"
     check_writable(target)
     if target.exists() and target.samefile(data):
@@ -81,7 +86,7 @@ def plan(
             works,
             crisp=crisp,
             band=band,
-            aggregator=fp.Min() if aggregator is Aggregator.MIN else fp.ConvexMinMax(gamma),
+            aggregator=fp.Min() if aggregator is Aggregator.MIN else convex,
             theta=theta,
             gap=gap,
             time_limit=max(deadline - time.monotonic(), 0),
@@ -90,6 +95,8 @@ def plan(
         )
     if found.cost is None:
         print(f"{data}:", *found.notes, file=sys.stderr)
+        if target.exists():
+            print(f"{target} is from an earlier run.", file=sys.stderr)
         raise typer.Exit(Exit.NO_ANSWER if found.status == "no_solution" else Exit.IMPOSSIBLE)
     mill.write_plan(found, target)
     show_plan(works, found, mill.check(works, found))

@@ -62,6 +62,8 @@ def show_audit(audit: Audit) -> None:
     console = _console()
     _costs(console, audit)
     _facts(console, _verdict(audit))
+    for note in audit.notes:
+        console.print(note, soft_wrap=True)
     count = len(audit.faults)
     console.print(
         f"\n{count} fault{'s' * (count > 1)}:" if count else "\nThe plan breaks no rule.", style="bold"

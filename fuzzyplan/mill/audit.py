@@ -24,6 +24,7 @@ class Audit:
     """
 
     faults: tuple[str, ...]
+    notes: tuple[str, ...]
     costs: Mapping[str, float]
     hours: tuple[Hours, ...]
     satisfaction: float | None
@@ -60,6 +61,7 @@ def audit(mill: Mill, plan: Plan) -> Audit:
     short, extra = np.maximum(mill.orders - run.accepted, 0), np.maximum(run.accepted - mill.orders, 0)
     return Audit(
         faults=tuple(faults),
+        notes=tuple(_band_notes(mill, plan)),
         costs=costs,
         hours=tuple(run.hours),
         satisfaction=satisfaction,
@@ -68,6 +70,16 @@ def audit(mill: Mill, plan: Plan) -> Audit:
         extra_tons=float(extra.sum()),
         extra_revenue=float((extra * mill.price).sum()),
     )
+
+
+def _band_notes(mill: Mill, plan: Plan) -> Iterator[str]:
+    stated = (1, 1) if mill.order_band is None else tuple(mill.order_band)
+    if plan.satisfaction is not None and plan.order_band not in (None, stated):
+        assert plan.order_band
+        yield (
+            f"The plan is judged by its own order band, {plan.order_band[0]:g} to {plan.order_band[1]:g}. "
+            f"The mill's data says {stated[0]:g} to {stated[1]:g}."
+        )
 
 
 def _batch_faults(run: Replay) -> Iterator[str]:

@@ -91,7 +91,9 @@ class Mill:
         faults = [fault for axis, names in self._names().items() for fault in name_faults(f"{axis}s", names)]
         if isinstance(self.days, bool) or not isinstance(self.days, int | np.integer) or self.days < 1:
             faults.append(f"days must be a whole number of 1 or more, not {self.days!r}.")
-        if not isinstance(self.first_date, datetime.date | None):
+        if not isinstance(self.first_date, datetime.date | None) or (
+            self.first_date and self.first_date.year > 9000
+        ):
             faults.append(f"first_date must be a date such as 2027-03-01, not {self.first_date!r}.")
         if faults:
             raise DataError(faults)
@@ -108,6 +110,20 @@ class Mill:
         place = quantity.key + "".join(f"[{at}]" for at in offence.entry)
         meaning = f" ({', '.join(labels)})" if labels else ""
         return f"{place}{meaning} is {values[offence.entry]:g}, but {offence.demand}."
+
+
+def contradictions(mill: Mill) -> list[str]:
+    """A triangle's mode repeats a plain value, and an edit to only one of the two is easy to miss."""
+    found = []
+    if mill.fuzzy_regular_hours is not None and not np.allclose(
+        mill.fuzzy_regular_hours[mill.is_open, 1], mill.regular_hours[mill.is_open], rtol=1e-4
+    ):
+        found.append("The modes of fuzzy_regular_hours differ from regular_hours.")
+    if mill.fuzzy_hours_per_ton is not None and not np.allclose(
+        (mill.fuzzy_hours_per_ton[..., 1] * mill.rate)[mill.yields > 0], 1, rtol=1e-4
+    ):
+        found.append("The modes of fuzzy_hours_per_ton differ from 1 / rate.")
+    return found
 
 
 def day_name(mill: Mill, day: int) -> str:

@@ -14,6 +14,12 @@ from fuzzyplan.mill.quantities import Floats
 
 BILLET, BAR, GRADE, DAY = range(4)
 NOTHING = 1e-7
+SUMMED_OVER = {
+    "batches a route": (GRADE, DAY),
+    "batches a bar": (BILLET, GRADE, DAY),
+    "batches a bar and grade": (BILLET, DAY),
+    "batches a billet": (BAR, GRADE, DAY),
+}
 
 
 class Decisions:
@@ -39,9 +45,14 @@ class Decisions:
         self.overtime = _bounded("overtime", mill.overtime_limit, (days,))
         self.setup_hours = cp.Variable(days, name="setup hours")
         self.working_hours = cp.Variable(days, name="working hours")
+        self.totals = {
+            axes: cp.Variable(np.zeros(shape).sum(axis=axes).shape, name=name, integer=True, nonneg=True)
+            for name, axes in SUMMED_OVER.items()
+        }
 
     def variables(self) -> list[cp.Variable]:
-        return [field for field in vars(self).values() if isinstance(field, cp.Variable)]
+        fields = [*vars(self).values(), *self.totals.values()]
+        return [field for field in fields if isinstance(field, cp.Variable)]
 
     @cached_property
     def tons_a_batch(self) -> Floats:

@@ -48,7 +48,7 @@ def plan(
         or getattr(aggregator, "over", None) == "rows"
     ):
         raise DataError(f"A mill's aggregator is fp.Min() or fp.ConvexMinMax(gamma), not {aggregator!r}.")
-    if not 0 <= theta <= 1:
+    if not (isinstance(theta, int | float) and 0 <= theta <= 1):
         raise DataError(f"theta must be between 0 and 1, not {theta}.")
     if time_limit is not None and not time_limit >= 0:
         raise DataError(f"The time limit must be 0 or more seconds, not {time_limit}.")
@@ -68,6 +68,8 @@ def check(data: Mill | FilePath, plan: Plan | FilePath) -> Audit:
     mill = _as_mill(data)
     if isinstance(plan, Plan):
         return audit(mill, plan)
+    if not isinstance(plan, str | os.PathLike):
+        raise DataError(f"plan must be a Plan or the path of its file, not {type(plan).__name__}.")
     stated = read_plan(plan)
     with naming(plan):
         return audit(mill, stated)

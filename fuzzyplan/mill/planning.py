@@ -12,7 +12,7 @@ import cvxpy as cp
 
 import fuzzyplan as fp
 from fuzzyplan.mill.audit import audit
-from fuzzyplan.mill.data import Mill
+from fuzzyplan.mill.data import Mill, contradictions
 from fuzzyplan.mill.decisions import Decisions
 from fuzzyplan.mill.plans import Plan
 from fuzzyplan.mill.quantities import Floats
@@ -44,6 +44,9 @@ class Planner:
         self.mill, self.effort = mill, effort
         self.decisions = Decisions(mill, theta)
         self.cost = cost(mill, self.decisions)
+        self.data_notes = [
+            f"{fault} The plan follows the triangles." for fault in contradictions(mill) if theta is not None
+        ]
         self.notes: list[str] = []
         self.interrupted = self.cut_short = False
 
@@ -62,6 +65,15 @@ class Planner:
             return self._firm_instead(placed) if _found(placed) else self._firm_plan(cheapest)
         ends = [cheapest, placed, self._solve_high_end(band, placed, cheapest)]
         costs = [result.objective for result in ends if _found(result)]
+        # Unfinished solves whose costs do not even rise with the orders make a range that means nothing.
+        if (
+            self.cut_short
+            and _found(placed)
+            and not (
+                _found(ends[-1]) and (low == 1 or costs[0] < costs[1]) and (high == 1 or costs[1] < costs[2])
+            )
+        ):
+            return self._firm_instead(placed)
         proven = not self.cut_short
         if not proven:
             self.notes.append(
@@ -77,7 +89,7 @@ class Planner:
             model, None, 1, self._start(start) | {accepted: share * self.mill.orders}, aggregator
         )
         if not _found(result):
-            return self._firm_plan(result)
+            return self._firm_instead(placed) if _found(placed) else self._firm_plan(result)
         plan = replace(
             self.decisions.rows(result, result[accepted]),
             status=result.status if proven else "feasible",
@@ -128,6 +140,10 @@ class Planner:
         if insist and result.status == "no_solution":
             result = self._solve(model, stage, 1, {})
         self.cut_short |= result.status in ("feasible", "no_solution")
+        if result.status == "feasible":
+            # An unfinished solve may pay for overtime or an order that it never uses. The audit does not.
+            scaled = replace(self.mill, orders=factor * self.mill.orders)
+            return replace(result, objective=audit(scaled, self.decisions.rows(result)).cost)
         return result
 
     def _rules(self, accepted: cp.Expression | Floats, least_share: float) -> Constraints:
@@ -160,7 +176,9 @@ class Planner:
         return result
 
     def _firm_instead(self, placed: fp.Result) -> Plan:
-        self.notes.append("There was no time to find the range of costs, so the orders are filled as placed.")
+        self.notes = [
+            "The search ended before a flexible plan was found, so the orders are filled as placed."
+        ]
         return replace(self._firm_plan(placed), status="feasible")
 
     def _firm_plan(self, result: fp.Result) -> Plan:
@@ -168,18 +186,25 @@ class Planner:
             return self._audited(
                 replace(self.decisions.rows(result), status=result.status, bound=result.bound), result
             )
-        why = (
-            "No plan was found in time. Allow more time."
-            if result.stop_reason == "limit"
-            else "The search was stopped before it found a plan."
-        )
-        return Plan(
-            status=result.status,
-            notes=(WHY_IMPOSSIBLE if result.status == "infeasible" else why, *result.notes),
-        )
+        return Plan(status=result.status, notes=(self._why_none(result), *result.notes))
+
+    def _why_none(self, result: fp.Result) -> str:
+        mill = self.mill
+        if result.status != "infeasible":
+            timed_out = result.stop_reason == "limit" and not self.interrupted
+            return (
+                "No plan was found in time. Allow more time."
+                if timed_out
+                else "The search stopped before it found a plan."
+            )
+        wanted = (mill.orders.sum(axis=2) + mill.opening_backlog - mill.opening_bars).sum(axis=1) > 0
+        stranded = [
+            bar for bar, stuck in zip(mill.bars, wanted & ~mill.yields.any(axis=0), strict=True) if stuck
+        ]
+        return WHY_IMPOSSIBLE + f" No billet can be rolled into {' or '.join(stranded)}." * bool(stranded)
 
     def _audited(self, plan: Plan, result: fp.Result) -> Plan:
-        """The audit has the last word on cost: an unfinished solve may pay for overtime it never uses."""
+        """The audit has the last word on cost and satisfaction."""
         seen = audit(self.mill, plan)
         plan = replace(plan, cost=seen.cost, costs=seen.costs, satisfaction=seen.satisfaction)
         faults = list(audit(self.mill, plan).faults)
@@ -191,7 +216,7 @@ class Planner:
         if bound is not None:
             bound = min(bound, seen.cost) if seen.satisfaction is None else max(bound, seen.satisfaction)
         stopped = ["The search was interrupted. This is the best plan found so far."] * self.interrupted
-        return replace(plan, bound=bound, notes=(*stopped, *self.notes, *result.notes))
+        return replace(plan, bound=bound, notes=(*stopped, *self.data_notes, *self.notes, *result.notes))
 
 
 def _flexible_orders(mill: Mill, accepted: cp.Variable, band: Sequence[float]) -> Constraints:

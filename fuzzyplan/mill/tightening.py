@@ -4,7 +4,7 @@ import cvxpy as cp
 import numpy as np
 
 from fuzzyplan.mill.data import Mill
-from fuzzyplan.mill.decisions import BAR, BILLET, DAY, GRADE, Decisions
+from fuzzyplan.mill.decisions import BAR, BILLET, Decisions
 from fuzzyplan.mill.quantities import Floats
 from fuzzyplan.mill.rules import Constraints, yesterday
 
@@ -50,15 +50,4 @@ def whole_purchases(mill: Mill, plan: Decisions) -> Constraints:
 
 def totals(plan: Decisions) -> Constraints:
     """Whole-number totals split the search far more evenly than a single day's count does."""
-    summed_over = {
-        "route": (GRADE, DAY),
-        "bar": (BILLET, GRADE, DAY),
-        "bar and grade": (BILLET, DAY),
-        "billet": (BAR, GRADE, DAY),
-    }
-    sums = {name: cp.sum(plan.batches, axis=axes) for name, axes in summed_over.items()}
-    return {
-        f"batches a {name}": cp.Variable(total.shape, integer=True, nonneg=True, name=f"batches a {name}")
-        == total
-        for name, total in sums.items()
-    }
+    return {total.name(): total == cp.sum(plan.batches, axis=axes) for axes, total in plan.totals.items()}

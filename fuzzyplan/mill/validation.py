@@ -117,7 +117,7 @@ def _band(values: Mapping[str, Floats]) -> list[Offence]:
     low, high = values.get("order_band", (1, 1))
     return [
         *_where(np.array([low > 1, False]), "order_band", "must be at most 1, such as 0.8"),
-        *_where(np.array([False, high < 1]), "order_band", "must be at least 1, such as 1.2"),
+        *_where(np.array([False, high < 1 or high > 10]), "order_band", "must be from 1 to 10, such as 1.2"),
     ]
 
 

@@ -72,7 +72,7 @@ def test_flags_reach_the_plan(run, tmp_path, flags, expected):
         (["mill.xlsx", "--theta", 3], 2, "--theta"),
         (["mill.xlsx", "--gap", "nan"], 2, "gap"),
         (["mill.xlsx", "--out", "bad.json/folder"], 2, "is not a folder"),
-        (["impossible.json"], 3, "No plan meets every rule"),
+        (["impossible.json"], 3, "No billet can be rolled into rod"),
         ([DATA / "mills" / "p10.json", "--time-limit", 0], 4, "No plan was found in time"),
     ],
 )

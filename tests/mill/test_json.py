@@ -69,6 +69,8 @@ def test_marked_encodings_are_read(tmp_path, encoding):
         ({"days": 0}, "days must be a whole number"),
         ({"first_date": "soon"}, "first_date must be a date"),
         ({"opening_bar": [[1, 1]] * 3}, 'Did you mean "opening_bars"'),
+        ({"opening_stock": [[1, 1]] * 3}, '"opening_stock" is not a known key'),
+        ({"order_band": [0.8, 120]}, "such as 1.2"),
         ({"format_version": 2}, "Upgrade fuzzyplan"),
     ],
 )

@@ -1,4 +1,5 @@
 import math
+import signal
 from dataclasses import replace
 
 import numpy as np
@@ -129,10 +130,38 @@ def test_with_no_time_there_is_no_plan():
 
 
 def test_an_unproven_range_is_said_and_never_called_optimal(monkeypatch):
-    monkeypatch.setattr(planning, "SOLVER_OPTIONS", {"mip_max_improving_sols": 1})
-    plan = mill.plan(stored("p03"), **EXACT)
+    monkeypatch.setattr(planning, "SOLVER_OPTIONS", {"presolve": "off", "mip_max_nodes": 1})
+    plan = mill.plan(stored("p04"), threads=1, **EXACT)
     assert plan.status == "feasible"
     assert any("unproven range" in note for note in plan.notes)
+
+
+@pytest.mark.parametrize(
+    "stage", ["cost at the band's low end", "cost at the band's high end", "satisfaction"]
+)
+def test_ctrl_c_at_any_stage_keeps_a_plan(stage):
+    pressed = []
+
+    def press_once(state):
+        if state.stage == stage and state.bound is not None and not pressed:
+            pressed.append(signal.raise_signal(signal.SIGINT))
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    plan = mill.plan(stored("p03"), progress=press_once, threads=1, **EXACT)
+    signal.signal(signal.SIGINT, before)
+    assert plan.status == "feasible"
+    assert "interrupted" in plan.notes[0]
+
+
+def test_a_triangle_that_contradicts_its_plain_value_is_noted():
+    plan = mill.plan(one_route(regular_hours=[2], fuzzy_regular_hours=[[4, 5, 6]]))
+    assert "differ from regular_hours" in plan.notes[0]
+
+
+def test_a_check_says_when_a_plan_brings_its_own_band():
+    works = one_route(orders=[[[110]]], order_band=[0.9, 1.1])
+    assert mill.check(works, mill.plan(works)).notes == ()
+    assert "0.5 to 1.5" in mill.check(works, mill.plan(works, band=(0.5, 1.5))).notes[0]
 
 
 def test_a_plan_that_fails_the_audit_is_never_returned(monkeypatch):

@@ -129,6 +129,9 @@ def test_low_and_high_columns_make_values_vague(read):
         ({"Orders!D3": True}, 'cell D3: "True" is not stored as a number'),
         ({"Orders!E3": "#DIV/0!"}, "cell E3: shows the error #DIV/0!"),
         ({"Orders!E1": "Forcast (t)"}, 'Did you mean "Forecast (t)"?'),
+        ({"Orders!C1": "Date"}, 'the column "Day" is missing'),
+        ({"Bars!G1": "Initial stock (t)"}, 'Did you mean "Opening stock (t)"?'),
+        ({"Billets!D2": 999}, "cell D2: Price has no effect"),
         ({"Orders!D1": "Order (kg)"}, 'has another unit than "Order (t)"'),
         ({"Routes!D2": 94}, "cell D2: Yield is 94, but must be between 0 and 1"),
         ({"Routes!D2": None}, "cell D2: Yield is empty"),
@@ -170,6 +173,20 @@ def test_faults_on_several_sheets_come_together(read):
         "D3",
         "F2",
     ]
+
+
+def test_a_merged_name_holds_for_its_rows_and_a_merged_number_is_refused(book, read):
+    book["Orders"].merge_cells("B2:B5")
+    assert_same_mill(mill.example(), read())
+    book["Orders"].merge_cells("D2:D3")
+    with pytest.raises(mill.DataError, match="cell D3: is merged"):
+        read()
+
+
+@pytest.mark.parametrize("changes", [{"bars": ["a", "A", "b"]}, {"fuzzy_regular_hours": [[17, 18, 19]] * 4}])
+def test_a_mill_that_a_workbook_cannot_hold_is_not_written(tmp_path, changes):
+    with pytest.raises(mill.DataError, match="A workbook"):
+        mill.write_mill(replace(mill.example(), **changes), tmp_path / "mill.xlsx")
 
 
 def test_a_missing_sheet_is_named(book, read):

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from python_calamine import CalamineError, CalamineWorkbook
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from fuzzyplan.mill.files.disk import read_bytes
@@ -24,6 +24,7 @@ FORMULA_OR_ERROR = re.compile(rb"<(\w+:)?f[ >/]|t=[\"']e[\"']")
 PLAIN_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)( ?%)?")
 THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2}\.\d{3}")
 UNCALCULATED = "holds a formula with no saved value. Recalculate and save the workbook, or type the number."
+MERGED = "is merged with the cell above. Unmerge them, and give each row its own value."
 CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?")
 
 
@@ -97,9 +98,7 @@ def read_cells(path: Path) -> dict[str, list[list[Cell]]]:
     content = read_bytes(path)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        grids: dict[str, list[list[Any]]] = {
-            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names
-        }
+        grids = {name: _values(book.get_sheet_by_name(name)) for name in book.sheet_names}
         for name, row, column, reason in _unreadable(content):
             grid = grids[name]
             grid += [[] for _ in range(row + 1 - len(grid))]
@@ -129,6 +128,17 @@ def read_cells(path: Path) -> dict[str, list[list[Cell]]]:
             if any(str(value).strip() for value in values)
         ]
     return sheets
+
+
+def _values(sheet: CalamineSheet) -> list[list[Any]]:
+    """Cells under a merged one would read as empty, which means "all" for a grade or a day."""
+    grid: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+    for (top, column), (bottom, _) in sheet.merged_cell_ranges or []:
+        for row in grid[top + 1 : bottom + 1]:
+            if column < len(row):
+                above = grid[top][column]
+                row[column] = above if isinstance(above, str) else Unreadable(MERGED)
+    return grid
 
 
 def _unreadable(content: bytes) -> Iterator[tuple[str, int, int, str]]:

@@ -3,7 +3,7 @@
 import json
 import os
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -60,14 +60,23 @@ def version_fault(version: object) -> str | None:
     return f"is {version!r}, but this release reads version {FORMAT_VERSION}. Upgrade fuzzyplan."
 
 
-def misspelt_keys(document: Mapping[str, Any], known: list[str]) -> list[str]:
+def misspelt_keys(keys: Collection[str], known: list[str]) -> list[str]:
     """Other keys are the user's own, but one that is nearly a missing key of ours would be lost unseen."""
-    absent = [key for key in known if key not in document]
+    absent = [key for key in known if key not in keys]
     return [
         f'"{key}" is not a known key. Did you mean "{close}"?'
-        for key in document
-        if key not in known and (close := closest(key, absent, likeness=0.8))
+        for key in sorted(keys)
+        if key not in known and (close := closest(key, absent, likeness=0.8) or _kin(key, absent))
     ]
+
+
+def _kin(key: str, absent: list[str]) -> str | None:
+    family = key.partition("_")[0]
+    return (
+        closest(key, (other for other in absent if other.startswith(family)), 0)
+        if family in ("opening", "fuzzy")
+        else None
+    )
 
 
 def json_bytes(document: Mapping[str, Any]) -> bytes:

@@ -39,8 +39,8 @@ class Sheet:
 
 BILLET = Column("Billet", meaning="The billet's name, as on the Billets sheet.")
 BAR = Column("Bar", meaning="The bar's name, as on the Bars sheet.")
-GRADE = Column("Grade", meaning="Leave empty for all grades.", optional=True)
-DAY = Column("Day", meaning="A day of the Days sheet. Leave empty for all days.", optional=True)
+GRADE = Column("Grade", meaning="Leave empty for all grades.")
+DAY = Column("Day", meaning="A day of the Days sheet. Leave empty for all days.")
 
 VERSION = Column("Format version", meaning="Leave as it is.", optional=True)
 SETTING_ROWS = (

@@ -98,7 +98,10 @@ def read_plan(path: FilePath) -> Plan:
 
 
 def _faults(document: Mapping[str, Any]) -> Iterator[str]:
-    yield from misspelt_keys(document, [*CLAIMS, *TABLES])
+    remarks = ("notes", "costs")  # Nothing is lost if these are misspelt.
+    yield from misspelt_keys(
+        document.keys() - remarks, [key for key in [*CLAIMS, *TABLES] if key not in remarks]
+    )
     if "batches" not in document:
         yield '"batches" is missing. Is this a plan?'
     if "satisfaction" in document and "cost_range" not in document:

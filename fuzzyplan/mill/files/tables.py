@@ -11,6 +11,9 @@ from fuzzyplan.mill.validation import DataError, closest, suggestion
 
 Row = dict[Column, Cell]
 
+# A header with one of these words is probably a missing column of ours that has it too.
+TELLING_WORDS = {"opening", "stock", "backlog", "forecast", "low", "high"}
+
 
 def fold(text: str) -> str:
     return " ".join(text.casefold().split())
@@ -50,7 +53,9 @@ def match(labels: Sequence[Cell], columns: Sequence[Column], sheet: str, noun: s
             )
     absent = {column.name: column for column in columns if column not in matched}
     for label, name in others:
-        if close := closest(name, absent, likeness=0.75):
+        telling = set(name.split()) & TELLING_WORDS
+        kin = next((other for other in absent if telling & set(fold(other).split())), None)
+        if close := closest(name, absent, likeness=0.75) or kin:
             header = absent.pop(close).header
             faults.append(label.fault(f'"{label.text}" is not a known {noun}. Did you mean "{header}"?'))
     faults += [

@@ -134,9 +134,9 @@ class _Reader:
     def _key(self, sheet: Sheet, row: Row) -> Key:
         key: list[int | None] = []
         for column in sheet.keys:
-            axis, cell = column.axis, row.get(column)
-            if cell is None or cell.is_empty:
-                if cell and axis in ("billet", "bar"):
+            axis, cell = column.axis, row[column]
+            if cell.is_empty:
+                if axis in ("billet", "bar"):
                     raise DataError(cell.fault(f"the {axis} is empty. Type its name on every row."))
                 key.append(None)
                 continue
@@ -154,6 +154,7 @@ class _Reader:
         axes = [axis for axis in sheet.axes if axis in QUANTITIES[column.quantity].axes]
         shape = [len(self.labels[axis]) for axis in axes]
         numbers, cells, named = np.zeros(shape), np.full(shape, None), np.full(shape, -1)
+        faults_before = len(self.faults)
         given = {key: row[column] for key, row in rows.items() if column in row and not row[column].is_empty}
         for key, cell in sorted(given.items(), key=lambda item: item[0].count(None)):
             covered = tuple(slice(None) if at is None else slice(at, at + 1) for at in key[: len(axes)])
@@ -174,6 +175,12 @@ class _Reader:
                 )
             free = named[covered] < 0
             numbers[covered][free], cells[covered][free], named[covered][free] = number, cell, detail
+        used = set(cells.flat)
+        self.faults += [
+            cell.fault(f"{column.name} has no effect, because other rows override it everywhere. Edit those.")
+            for cell in given.values()
+            if cell not in used and cell.value != 0 and len(self.faults) == faults_before
+        ]
         self.numbers[column], self.cells[column] = numbers, cells
 
     def _gaps(self, sheet: Sheet, column: Column, rows: dict[Key, Row]) -> Iterator[str]:

@@ -10,11 +10,13 @@ from typing import Any
 import numpy as np
 import xlsxwriter
 
-from fuzzyplan.mill.data import Mill
+from fuzzyplan.mill.data import Mill, contradictions
 from fuzzyplan.mill.files import layout
 from fuzzyplan.mill.files.disk import FORMAT_VERSION
 from fuzzyplan.mill.files.layout import Column, Sheet
+from fuzzyplan.mill.files.tables import fold
 from fuzzyplan.mill.quantities import Floats
+from fuzzyplan.mill.validation import DataError
 
 INK, PAPER, RULE = "#1f4e6b", "#eef4f8", "#c8d3db"
 LAST_ROW = 1_048_575
@@ -27,6 +29,12 @@ ADVICE = [
 
 
 def workbook_bytes(mill: Mill) -> bytes:
+    faults = [f"{fault} A workbook holds one value for both." for fault in contradictions(mill)]
+    for names in (mill.billets, mill.bars, mill.grades):
+        if len(set(map(fold, names))) < len(names):
+            faults.append(f"A workbook cannot tell names apart by case or spaces alone: {', '.join(names)}.")
+    if faults:
+        raise DataError(faults)
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         writer = _Writer(book)
