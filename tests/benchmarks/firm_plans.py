@@ -29,13 +29,14 @@ BEST_KNOWN = {
     "p10": 2_074_993.84,
     "week": 2_178_922.36,
 }
+GLOVER_SECONDS = 200
 
 
 def measure(name, label="", threads=None, glover=False):
     works = mill.example() if name == "worked" else stored(name)
     began = time.perf_counter()
     if glover:
-        result = glover_model(works).solve(time_limit=900, threads=threads)
+        result = glover_model(works).solve(time_limit=GLOVER_SECONDS, threads=threads)
         status, cost, bound = result.status, result.objective, result.bound
     else:
         plan = mill.plan(works, crisp=True, threads=threads)
@@ -59,7 +60,8 @@ def main(names):
         if "worked" in names:
             ours = pool.submit(measure, "worked", ", one thread", 1).result()
             glovers = pool.submit(measure, "worked", ", one thread, Glover's form", 1, glover=True).result()
-            print(f"\nThe worked example is solved {glovers / ours:.1f} times faster than by Glover's form.")
+            ratio = f"{'over ' * (glovers >= GLOVER_SECONDS)}{glovers / ours:.1f}"
+            print(f"\nThe worked example is solved {ratio} times faster than by Glover's form.")
 
 
 if __name__ == "__main__":
