@@ -123,10 +123,11 @@ class Planner:
         self.cut_short |= largest.status != "optimal"
         reached = float(largest[share])
         reason = "cannot be produced" if top.status == "infeasible" else "found no plan in time"
-        self.notes.append(
-            f"The band's high end {reason}, so the range of costs stops at {reached:.1%} of the orders, "
-            f"the largest share {'that can' if largest.status == 'optimal' else 'found'}."
-        )
+        if not math.isclose(reached, high):
+            self.notes.append(
+                f"The band's high end {reason}, so the range of costs stops at {reached:.1%} of the orders, "
+                f"the largest share {'that can' if largest.status == 'optimal' else 'found'}."
+            )
         if placed.status == "infeasible":
             self.notes.append("The orders cannot all be filled as placed.")
         return self._solve_firm(reached, "cost of the largest share", HIGH_END, largest)

@@ -17,6 +17,8 @@ from fuzzyplan.solving.matrices import Matrices
 from fuzzyplan.solving.settings import Settings
 
 SECONDS_BETWEEN_REPORTS = 0.2
+# HiGHS does not watch the clock while it finds the analytic centre, which takes minutes on a large model.
+MOST_COLUMNS_FOR_CENTRE = 2000
 CLAIMS: dict[str, Claim] = {
     "kOptimal": "optimal",
     "kInfeasible": "infeasible",
@@ -31,7 +33,7 @@ CLAIMS: dict[str, Claim] = {
 
 def run(matrices: Matrices, settings: Settings, start: Values) -> Reply:
     highs = highspy.Highs()
-    _set_options(highs, settings, matrices.weight)
+    _set_options(highs, settings, matrices)
     _pass_model(highs, matrices)
     _pass_start(highs, matrices, start)
     watcher = _Watcher(highs, matrices.sense / matrices.weight, settings)
@@ -54,7 +56,7 @@ def run(matrices: Matrices, settings: Settings, start: Values) -> Reply:
     return Reply(claim, point, bound / matrices.weight)
 
 
-def _set_options(highs: highspy.Highs, settings: Settings, weight: float) -> None:
+def _set_options(highs: highspy.Highs, settings: Settings, matrices: Matrices) -> None:
     # The thread pool outlives a run, and HiGHS refuses to start with a pool of another size.
     highspy.Highs.resetGlobalScheduler(True)
     options = {
@@ -63,7 +65,8 @@ def _set_options(highs: highspy.Highs, settings: Settings, weight: float) -> Non
         "parallel": "on" if settings.threads > 1 else "off",
         "time_limit": settings.seconds_left,
         "mip_rel_gap": 0.0 if settings.gap_is_absolute else settings.gap,
-        "mip_abs_gap": weight * settings.gap if settings.gap_is_absolute else 0.0,
+        "mip_abs_gap": matrices.weight * settings.gap if settings.gap_is_absolute else 0.0,
+        "mip_find_analytic_centre": matrices.data[cp.settings.C].size <= MOST_COLUMNS_FOR_CENTRE,
         "small_matrix_value": 1e-12,
         **settings.options,
     }
