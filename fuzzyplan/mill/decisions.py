@@ -10,7 +10,7 @@ import numpy as np
 import fuzzyplan as fp
 from fuzzyplan.mill.data import Mill
 from fuzzyplan.mill.plans import Acceptance, Batch, Plan, Purchase, Substitution
-from fuzzyplan.mill.quantities import Floats
+from fuzzyplan.mill.quantities import Floats, reciprocal
 
 BILLET, BAR, GRADE, DAY = range(4)
 NOTHING = 1e-7
@@ -66,8 +66,7 @@ class Decisions:
 
     @cached_property
     def hours_per_ton(self) -> fp.Triangular | Floats:
-        rate = self.mill.rate
-        return self._vague(self.mill.fuzzy_hours_per_ton, np.divide(1, rate, out=0 * rate, where=rate > 0))
+        return self._vague(self.mill.fuzzy_hours_per_ton, reciprocal(self.mill.rate))
 
     @cached_property
     def regular_hours(self) -> fp.Triangular | Floats:

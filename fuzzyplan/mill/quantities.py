@@ -78,3 +78,8 @@ QUANTITIES = {
 
 def is_usable(values: Floats) -> Flags:
     return np.abs(values) <= LARGEST
+
+
+def reciprocal(values: Floats) -> Floats:
+    """A rate as hours per ton, or the reverse. The 0 of a forbidden route stays 0."""
+    return np.divide(1, values, out=np.zeros(values.shape), where=values != 0)

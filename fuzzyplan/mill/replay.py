@@ -10,7 +10,7 @@ import numpy as np
 
 from fuzzyplan.mill.data import Mill
 from fuzzyplan.mill.plans import Plan
-from fuzzyplan.mill.quantities import HOURS_A_DAY, Floats
+from fuzzyplan.mill.quantities import HOURS_A_DAY, Floats, reciprocal
 from fuzzyplan.mill.validation import DataError, suggestion
 
 # Smaller amounts than these are rounding.
@@ -83,8 +83,7 @@ class Replay:
 
     def _hours(self) -> Iterator[Hours]:
         mill = self.mill
-        crisp_per_ton = np.divide(1, mill.rate, out=np.zeros(mill.rate.shape), where=mill.rate > 0)
-        per_ton = self._three_values(mill.fuzzy_hours_per_ton, crisp_per_ton)
+        per_ton = self._three_values(mill.fuzzy_hours_per_ton, reciprocal(mill.rate))
         regular = self._three_values(mill.fuzzy_regular_hours, mill.regular_hours)
         rolling = np.einsum("bsgd,bsc->dc", self.rolled, per_ton)
         minor_setups = np.einsum("bsgd,bs->d", self.setups, mill.minor_setup)

@@ -9,14 +9,10 @@ from functools import cached_property
 import cvxpy as cp
 import numpy as np
 
-from fuzzyplan.arrays import Flags, Floats, as_floats
+from fuzzyplan.arrays import Flags, Floats
+from fuzzyplan.modeling.sides.linear_maps import constant_value
 
 Range = tuple[float, float]
-
-
-def value_of(expression: cp.Expression) -> Floats:
-    """Dense, and in the expression's shape even when that is empty."""
-    return as_floats(expression.value, "A value").reshape(expression.shape)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +68,10 @@ class Soft:
         return np.array(
             [
                 np.divide(
-                    value_of(bend.excess), bend.tolerance, out=np.zeros(self.shape), where=bend.tolerance > 0
+                    constant_value(bend.excess),
+                    bend.tolerance,
+                    out=np.zeros(self.shape),
+                    where=bend.tolerance > 0,
                 )
                 for bend in self.bends
             ]

@@ -11,7 +11,8 @@ import numpy as np
 
 from fuzzyplan.arrays import Floats, read_only, subscript
 from fuzzyplan.errors import ModelError
-from fuzzyplan.modeling.crisp import Soft, value_of
+from fuzzyplan.modeling.crisp import Soft
+from fuzzyplan.modeling.sides.linear_maps import constant_value
 from fuzzyplan.solving import Values
 
 if TYPE_CHECKING:
@@ -38,7 +39,7 @@ class Reached:
         tightest = soft.strain().argmax(axis=0)[None]
         value, limit = (
             np.take_along_axis(
-                np.array([np.broadcast_to(value_of(side), soft.shape) for side in sides]), tightest, 0
+                np.array([np.broadcast_to(constant_value(side), soft.shape) for side in sides]), tightest, 0
             )[0]
             for sides in ([bend.value for bend in soft.bends], [bend.limit for bend in soft.bends])
         )

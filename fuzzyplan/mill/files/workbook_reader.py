@@ -17,7 +17,7 @@ from fuzzyplan.mill.files.cells import Cell, Day, read_cells
 from fuzzyplan.mill.files.disk import naming, version_fault
 from fuzzyplan.mill.files.layout import Column, Sheet
 from fuzzyplan.mill.files.tables import Row, find_table, fold, match
-from fuzzyplan.mill.quantities import QUANTITIES, Floats
+from fuzzyplan.mill.quantities import QUANTITIES, Floats, reciprocal
 from fuzzyplan.mill.validation import DataError, Offence, offences, suggestion
 
 # A row's place on each of its sheet's axes; None stands for all.
@@ -223,7 +223,7 @@ class _Reader:
                 stated = self.cells[column].astype(bool) & (likely[name] > 0)
                 corners[..., column.end] = np.where(stated, self.numbers[column], likely[name])
         if (rates := values.get("fuzzy_hours_per_ton")) is not None:
-            values["fuzzy_hours_per_ton"] = np.divide(1, rates, out=np.zeros(rates.shape), where=rates != 0)
+            values["fuzzy_hours_per_ton"] = reciprocal(rates)
         return values
 
     def _trace(self, offence: Offence) -> str | None:

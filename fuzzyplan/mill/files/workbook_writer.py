@@ -15,7 +15,7 @@ from fuzzyplan.mill.files import layout
 from fuzzyplan.mill.files.disk import FORMAT_VERSION
 from fuzzyplan.mill.files.layout import Column, Sheet
 from fuzzyplan.mill.files.tables import fold
-from fuzzyplan.mill.quantities import Floats
+from fuzzyplan.mill.quantities import Floats, reciprocal
 from fuzzyplan.mill.validation import DataError
 
 INK, PAPER, RULE = "#1f4e6b", "#eef4f8", "#c8d3db"
@@ -97,8 +97,7 @@ def _column(mill: Mill, column: Column) -> Floats | None:
         return values
     end, mode = values[..., column.end], values[..., 1]
     if column.quantity == "fuzzy_hours_per_ton":
-        rates = np.divide(1, end, out=np.zeros(end.shape), where=end > 0)
-        return np.where(end == mode, mill.rate, rates.round(6))
+        return np.where(end == mode, mill.rate, reciprocal(end).round(6))
     return np.where(end == mode, mill.regular_hours, end)
 
 

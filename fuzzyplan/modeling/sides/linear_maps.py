@@ -79,9 +79,10 @@ def matrix(
 
 
 def constant_value(expression: cp.Expression) -> Floats:
-    if expression.value is None:
+    """The expression's current value, dense and in its own shape."""
+    if (value := expression.value) is None:
         raise ModelError(f'uses "{expression}", which has a parameter with no value. Set it.')
-    return as_floats(expression.value, "A constant").reshape(expression.shape)
+    return as_floats(value, "A constant").reshape(expression.shape)
 
 
 def _elementwise_weights(atom: cp.Expression, place: int) -> Floats | float:
