@@ -65,7 +65,7 @@ from fuzzyplan.numbers import (
     from_history,
     from_skfuzzy,
 )
-from fuzzyplan.solving import Benders, Progress
+from fuzzyplan.solving import Benders, Clock, Progress, side_by_side
 
 __version__ = "0.1.0"
 
@@ -76,6 +76,7 @@ __all__ = [
     "Benders",
     "Bottlenecks",
     "Centroid",
+    "Clock",
     "CoefficientMethod",
     "ConvexMinMax",
     "Credibility",
@@ -134,6 +135,7 @@ __all__ = [
     "roll",
     "rommelfanger",
     "rounded_up",
+    "side_by_side",
     "stress",
     "sweep",
     "using",

@@ -20,7 +20,7 @@ from fuzzyplan.modeling.phases import Phases
 from fuzzyplan.modeling.ranges import find_ranges
 from fuzzyplan.modeling.reading import read
 from fuzzyplan.modeling.result import Result, make_result
-from fuzzyplan.modeling.satisfaction import SatisfactionProblem
+from fuzzyplan.modeling.satisfaction import SatisfactionProblem, Tighten
 from fuzzyplan.modeling.ties import break_ties
 from fuzzyplan.solving import Answer, Settings, Values, solve
 from fuzzyplan.solving.answer import assign
@@ -42,6 +42,7 @@ class Declaration:
     ranking: Order | None = None
     treatments: Mapping[str, Treatment] = field(default_factory=dict)
     floors: Mapping[str, Floats] = field(default_factory=dict)
+    tighten: Tighten | None = None
 
     def read(self) -> CrispModel:
         crisp = read(self.objectives, self.constraints, self.coefficients, self.ranking, self.treatments)
@@ -54,7 +55,7 @@ class Declaration:
         aggregator, crisp = checked_aggregator(aggregator), self.read()
         known = _start_values(start, crisp)
         if crisp.needs_aggregating:
-            answer, spans = _satisfy(crisp, aggregator, self.stated, settings, known)
+            answer, spans = _satisfy(crisp, aggregator, self.stated, settings, known, self.tighten)
         else:
             answer, spans = solve(crisp.firm_problem, settings, known), {}
             if _states_a_range(crisp, self.stated):
@@ -79,12 +80,18 @@ class Declaration:
 
 
 def _satisfy(
-    crisp: CrispModel, aggregator: Aggregator, stated: Mapping[str, Range], settings: Settings, start: Values
+    crisp: CrispModel,
+    aggregator: Aggregator,
+    stated: Mapping[str, Range],
+    settings: Settings,
+    start: Values,
+    tighten: Tighten | None,
 ) -> tuple[Answer, Mapping[str, Range]]:
     ranges = find_ranges(crisp, stated, settings, start)
     if ranges.failure:
         return Answer(ranges.failure, ranges.stop_reason), {}
-    phases = Phases(SatisfactionProblem(crisp, ranges.spans, aggregator), settings, [start, *ranges.points])
+    problem = SatisfactionProblem(crisp, ranges.spans, aggregator, tighten)
+    phases = Phases(problem, settings, [start, *ranges.points])
     phases.stop_reason = ranges.stop_reason
     answer = phases.run(_open_ended(crisp, stated))
     if answer.status == "infeasible":

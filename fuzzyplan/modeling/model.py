@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import cvxpy as cp
@@ -24,8 +25,10 @@ from fuzzyplan.modeling.declaration import Declaration
 from fuzzyplan.modeling.objectives import Objective, Order, Split
 from fuzzyplan.modeling.rankings import Lexicographic
 from fuzzyplan.modeling.result import Result
+from fuzzyplan.modeling.satisfaction import Tighten
 from fuzzyplan.modeling.sides.ranks import check_index
 from fuzzyplan.solving import Progress, Settings, Solver
+from fuzzyplan.solving.turns import taking_a_turn
 
 
 class Model:
@@ -72,14 +75,24 @@ class Model:
         progress: Callable[[Progress], None] | None = None,
         options: Mapping[str, Any] | None = None,
         objective_range: StatedRange = None,
+        lazy: Sequence[cp.Variable] = (),
+        tighten: Tighten | None = None,
     ) -> Result:
         """Find the most satisfying answer by `aggregator` (`Min()` by default), and recheck it.
 
         `time_limit` covers every solve that this takes. `gap` is relative on an objective and absolute on
         satisfaction. `start` gives known values of some or all variables. `options` go to the solver.
+        `lazy` are integer variables that tend to come out whole by themselves. `tighten` is given a floor for
+        each membership, by name, and returns constraints that every answer above those floors meets.
         """
-        settings = Settings.checked(solver, time_limit, gap, threads, options, progress)
-        return with_ranges(self._declaration, objective_range).solve(aggregator, settings, start)
+        if not (isinstance(lazy, list | tuple) and all(isinstance(item, cp.Variable) for item in lazy)):
+            raise ModelError(f"lazy must be a list of variables, not {lazy!r}.")
+        if not (tighten is None or callable(tighten)):
+            raise ModelError(f"tighten must be a function of the memberships' floors, not {tighten!r}.")
+        settings = replace(Settings.checked(solver, time_limit, gap, threads, options, progress), lazy=lazy)
+        declaration = replace(with_ranges(self._declaration, objective_range), tighten=tighten)
+        with taking_a_turn():
+            return declaration.solve(aggregator, settings, start)
 
     def compile(
         self,

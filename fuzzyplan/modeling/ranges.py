@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from fuzzyplan.modeling.crisp import CrispModel, Range
-from fuzzyplan.modeling.scenarios import PayoffSearch, UnboundedError
+from fuzzyplan.modeling.payoffs import PayoffSearch, UnboundedError
 from fuzzyplan.solving import Settings, Status, StopReason, Values
 
 # The share of a range by which the gap may leave its ends in doubt.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import cvxpy as cp
@@ -10,10 +10,13 @@ import numpy as np
 from cvxpy.reductions.solvers.defines import INSTALLED_MI_SOLVERS
 
 from fuzzyplan.arrays import Floats
+from fuzzyplan.errors import ModelError
 from fuzzyplan.modeling.aggregators import Aggregator, Formulation
 from fuzzyplan.modeling.crisp import CrispModel, Range
 from fuzzyplan.solving import Values
 from fuzzyplan.solving.verify import broken_rules
+
+Tighten = Callable[[Mapping[str, float]], Iterable[cp.Constraint]]
 
 
 @dataclass(frozen=True)
@@ -29,8 +32,14 @@ class Candidate:
 class SatisfactionProblem:
     """Each flexible row gets a degree from its floor to 1, held at or under its membership."""
 
-    def __init__(self, model: CrispModel, spans: Mapping[str, Range], aggregator: Aggregator) -> None:
-        self.model = model
+    def __init__(
+        self,
+        model: CrispModel,
+        spans: Mapping[str, Range],
+        aggregator: Aggregator,
+        tighten: Tighten | None = None,
+    ) -> None:
+        self.model, self.tighten = model, tighten
         self.softs = [*(goal.as_soft(spans[goal.name]) for goal in model.goals), *model.softs]
         self.aggregator = aggregator._fitted_to({soft.name: soft.flexible for soft in self.softs})
         self.degrees: dict[str, cp.Expression] = {}
@@ -46,6 +55,10 @@ class SatisfactionProblem:
             self.rules += soft.met_to(degree)
         self._tolerable = model.problem(cp.Minimize(0), model.acceptable(spans))
 
+    @property
+    def is_integer(self) -> bool:
+        return self._tolerable.is_mixed_integer()
+
     def formulations(self, solver: str = cp.HIGHS) -> Sequence[Formulation]:
         if not self.degrees:
             return [(cp.Constant(1), [])]
@@ -55,6 +68,18 @@ class SatisfactionProblem:
 
     def compile(self, formulation: Formulation) -> cp.Problem:
         return self.model.problem(cp.Maximize(formulation[0]), [*self.rules, *formulation[1]])
+
+    def above(self, floors: Mapping[str, float]) -> list[cp.Constraint]:
+        """These floors as constraints, with what the user says follows from them."""
+        rules = [self.degrees[name] >= floor for name, floor in floors.items() if floor > 0]
+        if self.tighten is None:
+            return rules
+        stated = {name: float(np.min(self.model.floors.get(name, 0))) for name in self.degrees}
+        given = self.tighten({name: max(floor, floors.get(name, 0)) for name, floor in stated.items()})
+        more = list(given) if isinstance(given, Iterable) else [None]
+        if not all(isinstance(rule, cp.Constraint) for rule in more):
+            raise ModelError(f"tighten must return a list of CVXPY constraints, not {given!r}.")
+        return [*rules, *more]
 
     def judge(self, values: Values) -> Candidate | None:
         """None if the values break a constraint or pass a tolerance or a floor."""

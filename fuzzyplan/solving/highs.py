@@ -2,6 +2,7 @@
 
 import threading
 import time
+from dataclasses import replace
 from typing import Any
 
 import highspy
@@ -14,6 +15,7 @@ from fuzzyplan.solving.interrupts import Request, deferring_interrupts
 from fuzzyplan.solving.matrices import Matrices
 from fuzzyplan.solving.program import Program, as_point
 from fuzzyplan.solving.settings import Settings
+from fuzzyplan.solving.turns import giving_way
 
 SECONDS_BETWEEN_REPORTS = 0.2
 # On a larger model, HiGHS can go for many seconds without a look at the clock or at a request to stop, and
@@ -34,7 +36,14 @@ CLAIMS: dict[str, Claim] = {
 
 
 def run(matrices: Matrices, settings: Settings, start: Values) -> Reply:
-    return run_program(Program.of(matrices), settings, as_point(matrices, start))
+    program = Program.of(matrices)
+    for variable in settings.lazy:
+        if (columns := matrices.columns(variable)) is not None:
+            program = replace(program, integers=np.setdiff1d(program.integers, columns))
+    if settings.target is not None and program.integers.size:
+        target = {"objective_target": program.weight * program.sense * settings.target}
+        settings = replace(settings, options={**target, **settings.options})
+    return run_program(program, settings, as_point(matrices, start))
 
 
 def run_program(program: Program, settings: Settings, start: Floats | None = None) -> Reply:
@@ -44,7 +53,7 @@ def run_program(program: Program, settings: Settings, start: Floats | None = Non
     _pass_model(highs, program)
     if start is not None:
         _pass_start(highs, program, start)
-    with deferring_interrupts() as interrupt:
+    with deferring_interrupts() as interrupt, giving_way():
         watcher = _Watcher(highs, program.sense / program.weight, settings, interrupt)
         finished = _run_in_reach(highs, program, settings, interrupt)
     if watcher.failure:

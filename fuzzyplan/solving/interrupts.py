@@ -1,25 +1,34 @@
 """Ctrl-C as a request to stop, so that the best answer so far is kept."""
 
+from __future__ import annotations
+
 import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+_passed_on = threading.local()
+
 
 class Request:
-    """The signal handler. A solver's own threads may read `made`."""
+    """The signal handler. Any thread may read `made`, which is also true once `outer` is made."""
 
-    made = False
+    def __init__(self, outer: Request | None = None) -> None:
+        self._outer, self._made = outer, False
 
     def __call__(self, *_: object) -> None:
-        self.made = True
+        self._made = True
+
+    @property
+    def made(self) -> bool:
+        return self._made or (self._outer is not None and self._outer.made)
 
 
 @contextmanager
 def deferring_interrupts() -> Iterator[Request]:
     """Only the main thread gets signals, and a program's own handler is left alone. It can be nested."""
     is_main = threading.current_thread() is threading.main_thread()
-    handler = signal.getsignal(signal.SIGINT) if is_main else None
+    handler = getattr(_passed_on, "request", None) or (signal.getsignal(signal.SIGINT) if is_main else None)
     if handler is not signal.default_int_handler:
         yield handler if isinstance(handler, Request) else Request()
         return
@@ -29,3 +38,13 @@ def deferring_interrupts() -> Iterator[Request]:
         yield request
     finally:
         signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@contextmanager
+def heeding(request: Request) -> Iterator[None]:
+    """Let this thread's solves stop at a request from elsewhere."""
+    before, _passed_on.request = getattr(_passed_on, "request", None), request
+    try:
+        yield
+    finally:
+        _passed_on.request = before

@@ -35,7 +35,8 @@ Solver = str | Benders
 class Settings:
     """The deadline is a reading of `time.monotonic`, so that several solves can share one limit.
 
-    The gap is absolute when the objective is a degree or a sum of degrees.
+    The gap is absolute when the objective is a degree or a sum of degrees. HiGHS first takes the `lazy`
+    whole numbers for continuous, and stops an integer search at an objective as good as `target`.
     """
 
     solver: str = cp.HIGHS
@@ -47,6 +48,8 @@ class Settings:
     progress: Callable[[Progress], None] | None = None
     stage: str = "solving"
     benders: Benders | None = None
+    lazy: Sequence[cp.Variable] = ()
+    target: float | None = None
 
     @classmethod
     def checked(
@@ -82,10 +85,12 @@ class Settings:
     def seconds_left(self) -> float:
         return max(0.0, self.deadline - time.monotonic())
 
-    def for_stage(self, stage: str, share: float = 1.0, *, gap_is_absolute: bool = False) -> Settings:
+    def with_share(self, share: float) -> Settings:
         """Settings for one of several solves, which may use `share` of the time that is left."""
-        deadline = time.monotonic() + share * self.seconds_left
-        return replace(self, stage=stage, deadline=deadline, gap_is_absolute=gap_is_absolute)
+        return replace(self, deadline=time.monotonic() + share * self.seconds_left)
+
+    def for_stage(self, stage: str, share: float = 1.0, *, gap_is_absolute: bool = False) -> Settings:
+        return replace(self.with_share(share), stage=stage, gap_is_absolute=gap_is_absolute)
 
     def allowed_gap(self, objective: float, cost_unit: float = 1.0) -> float:
         """How far an optimal answer may be from its bound, with room for the solver's own tolerances."""

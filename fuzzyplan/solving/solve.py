@@ -82,7 +82,11 @@ class _Search:
         self.cost_unit = matrices.cost_unit
         began = time.monotonic()
         reply = self._run(matrices, self.settings)
-        doubted = reply.claim == "infeasible" and matrices.is_linear_highs
+        if self.settings.lazy and reply.claim in ("unbounded", "infeasible or unbounded"):
+            self.settings = replace(self.settings, lazy=())
+            return self._ask(limits)
+        presolved = matrices.is_linear_highs and self.settings.options.get("presolve") != "off"
+        doubted = reply.claim == "infeasible" and presolved
         if not (doubted or reply.claim == "infeasible or unbounded"):
             return matrices, reply
 
@@ -92,7 +96,7 @@ class _Search:
             careful = replace(careful, options={**careful.options, "presolve": "off"})
         patience = LEAST_SECONDS_TO_CONFIRM + 3 * (time.monotonic() - began) if doubted else np.inf
         brief = replace(careful, deadline=min(careful.deadline, time.monotonic() + patience))
-        brief = replace(brief, progress=None, benders=None)
+        brief = replace(brief, progress=None, benders=None, target=None)
         any_point = cp.Problem(cp.Minimize(0 * self.problem.objective.expr), constraints)
         second = self._run(Matrices(any_point, brief), brief)
         if second.claim == "optimal":
@@ -118,6 +122,9 @@ class _Search:
             self._refit(values)
         if reply.claim != "optimal" or self._closes(bound):
             return []
+        if self.settings.lazy and matrices.is_linear_highs:
+            self.settings = replace(self.settings, lazy=())
+            return [[]]
         if matrices.is_linear_highs and not STRICT_INTEGERS.keys() & self.settings.options.keys():
             self.settings = replace(self.settings, options={**self.settings.options, **STRICT_INTEGERS})
             return [[]]
@@ -136,17 +143,19 @@ class _Search:
         return True
 
     def _refit(self, values: Values) -> None:
-        """Hold the rounded whole numbers, and find the best continuous values that go with them."""
+        """Hold the rounded whole numbers, and find the best continuous and lazy ones that go with them."""
+        lazy = set(self.settings.lazy)
         held = [
             cp.vec(variable, order="C")[whole] == values[variable].ravel()[whole]
             for variable in self.problem.variables()
-            if (whole := np.flatnonzero(whole_entries(variable))).size
+            if variable not in lazy and (whole := np.flatnonzero(whole_entries(variable))).size
         ]
         problem = cp.Problem(self.problem.objective, [*self.problem.constraints, *held])
         matrices = Matrices(problem, self.settings)
         # It is a quick solve, and worth a moment past the deadline to save the only answer.
         deadline = max(self.settings.deadline, time.monotonic() + 0.5)
-        reply = self._run(matrices, replace(self.settings, deadline=deadline, progress=None, benders=None))
+        plain = replace(self.settings, deadline=deadline, progress=None, benders=None, lazy=(), target=None)
+        reply = self._run(matrices, plain)
         if reply.claim == "interrupt":
             self.stop_reason = "interrupt"
         if reply.point is not None:

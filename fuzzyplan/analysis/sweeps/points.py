@@ -62,7 +62,7 @@ class _Impatient(Request):
     def __call__(self, *_: object) -> None:
         if self.made:
             raise KeyboardInterrupt
-        self.made = True
+        super().__call__()
 
 
 @contextmanager
