@@ -130,6 +130,21 @@ class Decisions:
         counts = run.batches - run.first if self.counting == "first and further" else run.batches
         return {self.counts: counts, self.first: first, self.switches: 1.0 * (run.bought > 0)}
 
+    def amounts_of(self, plan: Plan) -> dict[cp.Variable, Floats]:
+        """The rest of such a plan: its tons and hours."""
+        run = Replay(self.mill, plan)
+        reheat, minor_setups, rolling, overtime = np.transpose(run.hours)
+        bounded = {
+            self.bought: run.bought,
+            self.yard: run.yard,
+            self.stock: run.net_stock,
+            self.backlog: -run.net_stock,
+            self.substituted: run.substituted,
+            self.overtime: overtime,
+        }
+        hours = {self.setup_hours: reheat + minor_setups, self.working_hours: reheat + minor_setups + rolling}
+        return hours | {variable: np.clip(value, *variable.bounds) for variable, value in bounded.items()}
+
     def rows(self, result: fp.Result, accepted: Floats | None = None) -> Plan:
         """The result as a plan that claims nothing yet. Each day's first batch is listed first."""
         mill, counts = self.mill, result[self.batches]

@@ -10,7 +10,8 @@ import cvxpy as cp
 import numpy as np
 
 import fuzzyplan as fp
-from fuzzyplan.mill.bands import Band
+from fuzzyplan.mill.aims import Largest, Satisfying
+from fuzzyplan.mill.bands import Band, orders_of
 from fuzzyplan.mill.methods import Task
 from fuzzyplan.mill.methods.base import found
 from fuzzyplan.mill.options import Options
@@ -19,14 +20,21 @@ from fuzzyplan.mill.plans import Plan
 from fuzzyplan.mill.quantities import Floats
 from fuzzyplan.mill.rules import Constraints
 
+PLACED, LOW, HIGH = (
+    "cost of the orders as placed",
+    "cost at the band's low end",
+    "cost at the band's high end",
+)
 # The share of the time left that each firm solve may take when a flexible one is still to come.
-AS_PLACED, LOW_END, HIGH_END = 1 / 5, 1 / 5, 1 / 4
+SHARES = {PLACED: 1 / 5, LOW: 1 / 5, HIGH: 1 / 4}
+SHARE_SIDE_BY_SIDE = 0.35
 
 
 def flexible_plan(planner: Planner, band: Band, start: Mapping[cp.Variable, Floats]) -> Plan:
-    placed = planner.solve_firm(band.orders, "cost of the orders as placed", AS_PLACED, start, insist=True)
+    early = _at_once(planner, band, start)
+    placed = early.get(PLACED) or planner.solve_firm(band.orders, PLACED, SHARES[PLACED], start, insist=True)
     try:
-        return _around(planner, band, placed)
+        return _around(planner, band, placed, early)
     except KeyboardInterrupt:
         if not placed.found:
             raise
@@ -41,17 +49,28 @@ def with_band(plan: Plan, options: Options) -> Plan:
     )
 
 
-def _around(planner: Planner, band: Band, placed: Firm) -> Plan:
+def _at_once(planner: Planner, band: Band, start: Mapping[cp.Variable, Floats]) -> dict[str, Firm]:
+    """The firm solves, side by side. Two of them are needed, and are left out if they must be tried again."""
+    if not (planner.method.solves_side_by_side and planner.options.threads > 1):
+        return {}
+    # Of three jobs on two threads, the second has one to itself.
+    ends = {LOW: band.least} if band.can_shrink else {}
+    ends |= {PLACED: band.orders} | ({HIGH: band.most} if band.can_grow else {})
+    firms = planner.solve_at_once(ends, SHARE_SIDE_BY_SIDE, {PLACED: start})
+    return {
+        stage: firm for stage, firm in firms.items() if stage == HIGH or firm.result.status != "no_solution"
+    }
+
+
+def _around(planner: Planner, band: Band, placed: Firm, early: Mapping[str, Firm]) -> Plan:
     cheapest = placed
     if band.can_shrink and not planner.interrupted:
         start = planner.start(placed.result)
-        cheapest = planner.solve_firm(
-            band.least, "cost at the band's low end", LOW_END, start, not placed.found
-        )
+        cheapest = early.get(LOW) or planner.solve_firm(band.least, LOW, SHARES[LOW], start, not placed.found)
     if not cheapest.found or planner.interrupted:
         return _fall_back(planner, placed, cheapest.result)
     known = placed if placed.found else cheapest
-    ends = [cheapest, placed, _high_end(planner, band, placed, known)]
+    ends = [cheapest, placed, _high_end(planner, band, placed, known, early.get(HIGH))]
     meaningless = planner.cut_short and not all(itertools.starmap(_dearer, itertools.pairwise(ends)))
     if placed.found and (meaningless or planner.interrupted):
         return _fall_back(planner, placed, placed.result)
@@ -93,7 +112,9 @@ def _most_satisfying(
     rules = planner.method.rules(accepted, band.least) | _flexible_orders(planner, accepted, band)
     loss = cp.Minimize(planner.cost.expr - cp.sum(cp.multiply(_prices(planner), accepted)))
     start = planner.start(known.result) | {accepted: known.accepted}
-    result = planner.solve(Task(loss, rules, start, planner.options.aggregator, span), None, 1)
+    aggregator = planner.options.aggregator
+    aim = Satisfying(accepted, band, _prices(planner), span, getattr(aggregator, "gamma", 1))
+    result = planner.solve(Task(loss, rules, start, aggregator, span, aim), None, 1)
     if not found(result):
         return _fall_back(planner, placed, result)
     revenue = _revenue(planner, result[accepted])
@@ -110,18 +131,23 @@ def _most_satisfying(
     return replace(plan, firm=replace(planner.firm_plan(placed.result), notes=())) if placed.found else plan
 
 
-def _high_end(planner: Planner, band: Band, placed: Firm, known: Firm) -> Firm:
+def _high_end(planner: Planner, band: Band, placed: Firm, known: Firm, early: Firm | None) -> Firm:
     """The firm solve at the high end or, if that cannot be produced, as far towards it as can."""
     top = placed
     if band.can_grow and placed.found:
-        top = planner.solve_firm(band.most, "cost at the band's high end", HIGH_END, {})
+        top = early or planner.solve_firm(band.most, HIGH, SHARES[HIGH], {})
     if top.found or planner.interrupted:
         return top
     way = cp.Variable(bounds=[0, 1], name="way")
     accepted = known.accepted + way * (top.accepted - known.accepted)
     rules = planner.method.rules(accepted, known.accepted)
-    task = Task(cp.Maximize(way), rules, planner.start(known.result) | {way: 0})
-    largest = planner.solve(task, "largest share of the orders", HIGH_END)
+    task = Task(
+        cp.Maximize(way),
+        rules,
+        planner.start(known.result) | {way: 0},
+        aim=Largest(way, known.accepted, top.accepted),
+    )
+    largest = planner.solve(task, "largest share of the orders", SHARES[HIGH])
     if not found(largest):
         # Whole batches may not reach what part-filled ones did.
         return known if largest.status == "infeasible" else Firm(top.accepted, largest)
@@ -134,7 +160,7 @@ def _high_end(planner: Planner, band: Band, placed: Firm, known: Firm) -> Firm:
         )
     if placed.result.status == "infeasible":
         planner.notes.append("The orders cannot all be filled as placed.")
-    return planner.solve_firm(reached, "cost of the largest share", HIGH_END, planner.start(largest))
+    return planner.solve_firm(reached, "cost of the largest share", SHARES[HIGH], planner.start(largest))
 
 
 def _fall_back(planner: Planner, placed: Firm, failure: fp.Result) -> Plan:
@@ -152,7 +178,7 @@ def _flexible_orders(planner: Planner, accepted: cp.Variable, band: Band) -> Con
     """A constraint for each grade, since those are the groups that `ConvexMinMax` compares. [6.27, 6.29]"""
     below, above = band.orders - band.least, band.most - band.orders
     return {
-        f"orders of {grade}": fp.about(
+        orders_of(grade): fp.about(
             accepted[:, at], band.orders[:, at], below=below[:, at], above=above[:, at]
         )
         for at, grade in enumerate(planner.mill.grades)

@@ -6,19 +6,24 @@ import math
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import cvxpy as cp
 
 import fuzzyplan as fp
+from fuzzyplan.mill.aims import Cheapest
 from fuzzyplan.mill.audit import audit
+from fuzzyplan.mill.bands import with_accepted
 from fuzzyplan.mill.data import Mill, contradictions
+from fuzzyplan.mill.first_plan import first_plan
 from fuzzyplan.mill.methods import Task, method_for
 from fuzzyplan.mill.methods.base import found
 from fuzzyplan.mill.options import EXACT, Options
 from fuzzyplan.mill.plans import PenaltyRound, Plan
 from fuzzyplan.mill.quantities import Floats
 from fuzzyplan.mill.rules import cost
+from fuzzyplan.mill.warming import COMPILING
 
 STOPPED = "The search stopped before it found a plan."
 INTERRUPTED = "The search was interrupted. This is the best plan found so far."
@@ -63,10 +68,42 @@ class Planner:
         insist: bool = False,
     ) -> Firm:
         """With `insist`, a solve that finds nothing in its share of the time gets all that is left."""
-        task = Task(self.cost, self.method.rules(accepted, accepted), start)
+        task = self._firm_task(accepted, start)
         result = self.solve(task, stage, time_share)
         if insist and result.status == "no_solution" and not self.interrupted:
             result = self.solve(task, stage, 1)
+        return self._firm(accepted, result)
+
+    def solve_at_once(
+        self,
+        accepted: Mapping[str, Floats],
+        time_share: float,
+        starts: Mapping[str, Mapping[cp.Variable, Any]],
+    ) -> dict[str, Firm]:
+        """Firm solves side by side, by the name of their stage."""
+
+        def solve(task: Task, stage: str, clock: fp.Clock) -> tuple[fp.Result, fp.Clock]:
+            return self._ask(task, stage, clock.seconds_left, max(1, threads // len(jobs))), clock
+
+        until, threads = time.monotonic() + time_share * self.seconds_left, self.options.threads
+        jobs = [
+            partial(solve, self._firm_task(tons, starts.get(stage, {})), stage)
+            for stage, tons in accepted.items()
+        ]
+        outcomes = fp.side_by_side(jobs, threads=threads, time_limit=max(0.0, until - time.monotonic()))
+        firms = {}
+        for (stage, tons), (result, clock) in zip(accepted.items(), outcomes, strict=True):
+            self.interrupted |= clock.interrupted
+            firms[stage] = self._firm(tons, self._noted(result))
+        return firms
+
+    def _firm_task(self, accepted: Floats, start: Mapping[cp.Variable, Any]) -> Task:
+        if not start and self.method.is_large and self.seconds_left:
+            rough = first_plan(replace(self.mill, orders=accepted), self.options.theta)
+            start = self.method.start_from(with_accepted(self.mill, rough, accepted)) if rough else {}
+        return Task(self.cost, self.method.rules(accepted, accepted), start, aim=Cheapest(accepted))
+
+    def _firm(self, accepted: Floats, result: fp.Result) -> Firm:
         if not found(result):
             return Firm(accepted, result)
         paid = result.objective
@@ -80,14 +117,22 @@ class Planner:
         return {variable: values[variable] for variable in self.method.variables() if variable in values}
 
     def solve(self, task: Task, stage: str | None, time_share: float) -> fp.Result:
+        return self._noted(self._ask(task, stage, time_share * self.seconds_left, self.options.threads))
+
+    def _ask(self, task: Task, stage: str | None, seconds: float, threads: int) -> fp.Result:
+        def named(state: fp.Progress) -> fp.Progress:
+            return replace(state, stage=stage) if stage and state.stage != COMPILING else state
+
         report = self.options.progress
-        result = self.method.solve(
+        return self.method.solve(
             task,
-            time_limit=0 if self.interrupted else time_share * self.seconds_left,
+            time_limit=0 if self.interrupted else seconds,
             gap=self.options.gap,
-            threads=self.options.threads,
-            progress=report and (lambda state: report(replace(state, stage=stage or state.stage))),
+            threads=threads,
+            progress=report and (lambda state: report(named(state))),
         )
+
+    def _noted(self, result: fp.Result) -> fp.Result:
         self.interrupted |= result.stop_reason == "interrupt"
         self.timed_out |= result.stop_reason == "limit" and result.status != "optimal"
         self.cut_short |= result.status in ("feasible", "no_solution") and result.stop_reason != "finished"

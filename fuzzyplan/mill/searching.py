@@ -10,12 +10,10 @@ from fuzzyplan.mill.bands import Band
 from fuzzyplan.mill.data import Mill
 from fuzzyplan.mill.first_plan import first_plan
 from fuzzyplan.mill.flexible import flexible_plan
-from fuzzyplan.mill.options import Options
+from fuzzyplan.mill.options import EXACT, Options
 from fuzzyplan.mill.planning import INTERRUPTED, STOPPED, Planner
 from fuzzyplan.mill.plans import Plan
 
-# With more counts than this, the solver can search for minutes before its first plan.
-MOST_COUNTS_UNAIDED = 1000
 BY_RULE = "The search found no plan, so this one fills the orders as placed by a rule of thumb."
 
 
@@ -34,14 +32,15 @@ class Outcome(NamedTuple):
 def search(mill: Mill, options: Options, like: Plan | None = None) -> Outcome:
     """`like` is a plan for the orders as placed, to start from."""
     planner, band = Planner(mill, options), Band.of(mill, options.band)
-    is_large = planner.decisions.counts.size > MOST_COUNTS_UNAIDED
-    rough = first_plan(mill, options.theta) if is_large and planner.seconds_left else None
-    plan = _best(planner, band, like or rough)
-    if plan.status == "no_solution" and options.time_limit != 0:
-        if not is_large:
-            rough = first_plan(mill, options.theta)
-        if rough:
-            plan = replace(rough, notes=(*[INTERRUPTED] * planner.interrupted, BY_RULE))
+    plan = _best(planner, band, like)
+    if (
+        plan.status == "no_solution"
+        and options.time_limit != 0
+        and (rough := first_plan(mill, options.theta))
+    ):
+        plan = replace(rough, notes=(*[INTERRUPTED] * planner.interrupted, BY_RULE))
+    if plan.cost is not None and plan.bound is None and options.lookahead == EXACT:
+        plan = replace(plan, bound=_rough_bound(mill, plan))
     if ends_late := plan.status == "infeasible" and options.allow_backlog:
         planner = Planner(mill, replace(options, time_limit=planner.seconds_left), may_end_late=True)
         plan = least_backlog_plan(planner, band)
@@ -58,3 +57,14 @@ def _best(planner: Planner, band: Band, like: Plan | None) -> Plan:
     except KeyboardInterrupt:
         planner.interrupted = True
         return Plan(status="no_solution", notes=(STOPPED,))
+
+
+def _rough_bound(mill: Mill, plan: Plan) -> float:
+    """For a search that ended before the solver had one."""
+    from fuzzyplan.mill.bounding.ascent import Ascent
+    from fuzzyplan.mill.tables import Tables
+
+    assert plan.cost is not None
+    if plan.satisfaction is not None:
+        return 1.0
+    return min(plan.cost, Ascent(Tables.of(mill, plan.theta, mill.orders, mill.orders)).bound())

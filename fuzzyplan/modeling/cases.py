@@ -30,12 +30,9 @@ class Case(NamedTuple):
     is_open: bool = False
 
 
-def cases(
-    problem: SatisfactionProblem, settings: Settings, best: Candidate | None, slack: float
-) -> list[Case]:
-    """Together they hold every answer that is within `slack` of the best. The likeliest cases come last."""
-    aggregator, degrees = problem.aggregator, problem.degrees
-    reached = max(0.0, best.satisfaction - slack) if best else 0.0
+def cases(problem: SatisfactionProblem, settings: Settings, best: Candidate | None) -> list[Case]:
+    """Together they hold every answer that is as satisfying as the best. The likeliest cases come last."""
+    aggregator, degrees, reached = problem.aggregator, problem.degrees, best.satisfaction if best else 0.0
     if degrees and problem.is_integer:
         if type(aggregator) is Min:
             return [Case(aggregator.formulate(degrees), dict.fromkeys(degrees, reached))]
@@ -66,5 +63,5 @@ def _by_greatest(
             aggregator._with_greatest(degrees, cp.hstack([degrees[name], high])),
             dict.fromkeys(degrees, least) | {name: max(low, least)},
             ceiling=high,
-            is_open=not (name == greatest and low <= known[name] <= high),
+            is_open=not (name == greatest and (low == reached or low <= known[name]) and known[name] <= high),
         )

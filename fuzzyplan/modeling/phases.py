@@ -68,7 +68,7 @@ class Phases:
         while True:
             reached = self.best.satisfaction if self.best else 0.0
             settings = replace(settings, target=reached + RISE if may_restart else None)
-            jobs = [partial(self._search, case) for case in cases(self.problem, settings, self.best, SLACK)]
+            jobs = [partial(self._search, case) for case in cases(self.problem, settings, self.best)]
             answers, bounds = zip(*solve_each(jobs, settings), strict=True)
             for answer in answers:
                 self.notes += [note for note in answer.notes if note not in self.notes]
@@ -135,7 +135,7 @@ class Phases:
         if rows <= 1 or self.best.total >= rows - SLACK:
             return
         total, least, statuses = cp.sum(cp.hstack(degrees)), self.best.satisfaction, set()
-        every = cases(self.problem, self.settings, self.best, SLACK)
+        every = cases(self.problem, self.settings, self.best)
         jobs = [
             partial(self._try, self._within(case, total, least), "other memberships")
             for case in every

@@ -17,6 +17,8 @@ from fuzzyplan.solving import Values
 from fuzzyplan.solving.verify import broken_rules
 
 Tighten = Callable[[Mapping[str, float]], Iterable[cp.Constraint]]
+# An answer right at its floors must not be lost to a user's rounding up.
+ROUNDING = 1e-7
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,9 @@ class SatisfactionProblem:
         if self.tighten is None:
             return rules
         stated = {name: float(np.min(self.model.floors.get(name, 0))) for name in self.degrees}
-        given = self.tighten({name: max(floor, floors.get(name, 0)) for name, floor in stated.items()})
+        given = self.tighten(
+            {name: max(floor, floors.get(name, 0) - ROUNDING) for name, floor in stated.items()}
+        )
         more = list(given) if isinstance(given, Iterable) else [None]
         if not all(isinstance(rule, cp.Constraint) for rule in more):
             raise ModelError(f"tighten must return a list of CVXPY constraints, not {given!r}.")

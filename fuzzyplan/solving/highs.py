@@ -91,8 +91,8 @@ def _run_in_reach(highs: highspy.Highs, program: Program, settings: Settings, in
 
 
 def is_running() -> bool:
-    """Whether a run that was left behind has yet to end. Python waits for it before it exits."""
-    return any(thread.name == THREAD_NAME for thread in threading.enumerate())
+    """Whether a run or other work that was left behind has yet to end. Python waits for it at exit."""
+    return any(thread.name.startswith("fuzzyplan-") for thread in threading.enumerate())
 
 
 def _set_options(highs: highspy.Highs, settings: Settings, program: Program) -> None:

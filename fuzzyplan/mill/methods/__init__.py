@@ -1,16 +1,16 @@
 """The ways to solve a mill. They share its rules, and differ in the furnace's form and in the search."""
 
 from fuzzyplan.mill.data import Mill
+from fuzzyplan.mill.methods.auto import Auto
 from fuzzyplan.mill.methods.base import Method, Task
 from fuzzyplan.mill.methods.guided import Guided
 from fuzzyplan.mill.methods.linearized import Benders, Linearized
 from fuzzyplan.mill.methods.penalty import Penalty
-from fuzzyplan.mill.methods.tightened import Tightened
 from fuzzyplan.mill.methods.tree import Tree
 from fuzzyplan.mill.options import Options
 
 METHODS: dict[str, type[Method]] = {
-    "auto": Tightened,
+    "auto": Auto,
     "linearized": Linearized,
     "tree": Tree,
     "benders": Benders,

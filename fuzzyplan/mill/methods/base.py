@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 import cvxpy as cp
 
 import fuzzyplan as fp
+from fuzzyplan.mill.aims import Aim
 from fuzzyplan.mill.data import Mill
 from fuzzyplan.mill.decisions import Counting, Decisions
 from fuzzyplan.mill.options import Options
@@ -16,16 +17,23 @@ from fuzzyplan.mill.plans import Plan
 from fuzzyplan.mill.quantities import Floats
 from fuzzyplan.mill.rules import Constraints, mill_rules
 
+# With more counts than this, the solver can search for minutes before its first plan.
+MOST_COUNTS_UNAIDED = 1000
+
 
 @dataclass(frozen=True)
 class Task:
-    """One question to the solver. With an `aggregator`, the cost is a goal over `cost_range`."""
+    """One question to the solver. With an `aggregator`, the cost is a goal over `cost_range`.
+
+    `aim` is the same question for a method that can search without the solver.
+    """
 
     objective: cp.Minimize | cp.Maximize
     rules: Constraints
     start: Mapping[cp.Variable, Any] = field(default_factory=dict)
     aggregator: fp.Aggregator | None = None
     cost_range: tuple[float, float] | None = None
+    aim: Aim | None = None
 
     @property
     def model(self) -> fp.Model:
@@ -34,10 +42,15 @@ class Task:
 
 class Method:
     counting: ClassVar[Counting] = "total"
+    solves_side_by_side: ClassVar[bool] = False
 
     def __init__(self, mill: Mill, options: Options, *, may_end_late: bool = False) -> None:
         self.mill, self.options = mill, options
         self.decisions = Decisions(mill, options.theta, self.counting, options.lookahead, may_end_late)
+
+    @property
+    def is_large(self) -> bool:
+        return self.decisions.counts.size > MOST_COUNTS_UNAIDED
 
     def variables(self) -> list[cp.Variable]:
         return self.decisions.variables()

@@ -1,7 +1,7 @@
 """The rules, with inequalities that every plan meets and that the solver is slow to find for itself."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import cvxpy as cp
 import numpy as np
@@ -17,22 +17,24 @@ from fuzzyplan.mill.rules import Constraints, yesterday
 # Presolve would remove the totals, which are there to be branched on.
 SOLVER_OPTIONS = {"presolve": "off"}
 ROUNDING = 1e-6
-SUMMED_OVER = {
-    "batches a route": (GRADE, DAY),
-    "batches a bar": (BILLET, GRADE, DAY),
-    "batches a bar and grade": (BILLET, DAY),
-    "batches a billet": (BAR, GRADE, DAY),
-}
+ENOUGH = BY_EACH_DAY, IN_ALL = "enough batches by each day", "enough batches in all"
 
 
 class Tightened(Method):
+    summed_over: ClassVar[dict[str, tuple[int, ...]]] = {
+        "batches a route": (GRADE, DAY),
+        "batches a bar": (BILLET, GRADE, DAY),
+        "batches a bar and grade": (BILLET, DAY),
+        "batches a billet": (BAR, GRADE, DAY),
+    }
+
     @cached_property
     def totals(self) -> dict[tuple[int, ...], cp.Variable]:
         """Whole-number totals split the search far more evenly than a single day's count does."""
         counts = np.zeros(self.decisions.counts.shape)
         return {
             axes: cp.Variable(counts.sum(axis=axes).shape, name=name, integer=True, nonneg=True)
-            for name, axes in SUMMED_OVER.items()
+            for name, axes in self.summed_over.items()
         }
 
     def variables(self) -> list[cp.Variable]:
@@ -53,7 +55,7 @@ class Tightened(Method):
         )
 
     def solve(self, task: Task, **settings: Any) -> fp.Result:
-        return super().solve(task, options=SOLVER_OPTIONS, **settings)
+        return super().solve(task, options=settings.pop("options", {}) | SOLVER_OPTIONS, **settings)
 
 
 def enough_batches(mill: Mill, plan: Decisions, least_accepted: Floats) -> Constraints:
@@ -69,10 +71,8 @@ def enough_batches(mill: Mill, plan: Decisions, least_accepted: Floats) -> Const
     count, rest = rounded_need(need, largest)
     better = np.tril(np.ones((len(mill.grades),) * 2))
     so_far = better @ cp.cumsum(cp.sum(plan.begun, axis=BILLET), axis=2)
-    rules = {"enough batches by each day": cp.multiply(rest, so_far) + better @ plan.backlog >= rest * count}
-    return (
-        rules if plan.may_end_late else rules | {"enough batches in all": so_far[..., -1] >= count[..., -1]}
-    )
+    rules = {BY_EACH_DAY: cp.multiply(rest, so_far) + better @ plan.backlog >= rest * count}
+    return rules if plan.may_end_late else rules | {IN_ALL: so_far[..., -1] >= count[..., -1]}
 
 
 def rounded_need(need: Floats, largest: Floats) -> tuple[Floats, Floats]:

@@ -1,0 +1,74 @@
+"""Which tasks get a race, and how the solver is asked."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+
+import fuzzyplan as fp
+from fuzzyplan.mill.aims import Satisfying
+from fuzzyplan.mill.bands import Band, orders_of
+from fuzzyplan.mill.decisions import BAR
+from fuzzyplan.mill.methods.auto.race import Race
+from fuzzyplan.mill.methods.base import Task
+from fuzzyplan.mill.methods.tightened import ENOUGH, Tightened, enough_batches
+from fuzzyplan.mill.options import EXACT
+from fuzzyplan.mill.plans import Plan
+from fuzzyplan.mill.quantities import Floats
+
+# With no more counts than this, the solver alone is as quick.
+FEW_COUNTS = 40
+# The solver's time goes into each node's program, so these keep it small and skip what does not pay.
+LEAN = {
+    "mip_pscost_minreliable": 1,
+    "mip_pool_soft_limit": 50,
+    "mip_lp_age_limit": 3,
+    "mip_find_analytic_centre": False,
+    "mip_detect_symmetry": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+ONLY_PROVING = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_feasibility_jump": False,
+}
+
+
+class Auto(Tightened):
+    summed_over = Tightened.summed_over | {"batches a purchase": (BAR,)}
+    solves_side_by_side = True
+
+    def start_from(self, plan: Plan) -> dict[cp.Variable, Floats]:
+        """A complete start is an answer even if the solver has no time."""
+        start = super().start_from(plan)
+        return start | self.decisions.amounts_of(plan) if self._is_exact else start
+
+    def solve(self, task: Task, **settings: Any) -> fp.Result:
+        seconds = settings.pop("time_limit")
+        if not (task.aim and self._is_exact and self.decisions.counts.size > FEW_COUNTS):
+            return self._prove(task, False, time_limit=seconds, **settings)
+        race = Race(self, task, self._prove, **settings)
+        return fp.side_by_side([race.run], time_limit=seconds)[0]
+
+    @property
+    def _is_exact(self) -> bool:
+        return self.options.lookahead == EXACT and not self.decisions.may_end_late
+
+    def _prove(self, task: Task, starts_well: bool, **settings: Any) -> fp.Result:
+        if isinstance(task.aim, Satisfying):
+            settings["tighten"] = partial(self._enough_at, task.aim.band)
+            task = replace(
+                task, rules={name: rule for name, rule in task.rules.items() if name not in ENOUGH}
+            )
+        options = LEAN | ONLY_PROVING if starts_well else LEAN
+        return super().solve(task, lazy=[self.decisions.first], options=options, **settings)
+
+    def _enough_at(self, band: Band, floors: Mapping[str, float]) -> list[cp.Constraint]:
+        levels = np.array([floors.get(orders_of(grade), 0) for grade in self.mill.grades])
+        return list(enough_batches(self.mill, self.decisions, band.at(levels[:, None]).least).values())

@@ -1,0 +1,100 @@
+"""The steps of a race: a cooling, a bound, and the solver's finish of a plan whose batches are known."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import cvxpy as cp
+
+import fuzzyplan as fp
+from fuzzyplan.mill.aims import Aim, Cheapest
+from fuzzyplan.mill.methods.auto.standings import Standings
+from fuzzyplan.mill.methods.base import Method, Task, found
+from fuzzyplan.mill.pacing import Allowance
+from fuzzyplan.mill.replay import Replay
+from fuzzyplan.mill.warming import COMPILING, is_ready
+
+if TYPE_CHECKING:
+    from fuzzyplan.mill.annealing.annealer import Annealer
+    from fuzzyplan.mill.bounding.ascent import Ascent
+
+FOREVER = Allowance(math.inf, lambda: False)
+
+
+class Track:
+    """`settling` is the seconds that the last finish took. Numba is slow to import, so it waits for a use."""
+
+    def __init__(self, method: Method, task: Task, standings: Standings, clock: fp.Clock) -> None:
+        self.method, self.task, self.standings, self.clock = method, task, standings, clock
+        self.aim: Aim = standings.aim
+        self.counts = method.decisions.counts
+        self.is_large = method.is_large
+        self.settling = 0.0
+        self._ascent: Ascent | None = None
+
+    def settle(self, start: Mapping[cp.Variable, Any]) -> fp.Result | None:
+        """The best answer that has the whole numbers of `start`."""
+        decisions, began = self.method.decisions, time.monotonic()
+        held = [whole == start[whole] for whole in (decisions.counts, decisions.first, decisions.switches)]
+        task = replace(self.task, rules=self.task.rules | {"held": held}, start=start)
+        result = Method.solve(self.method, task, time_limit=self.clock.seconds_left, gap=0)
+        self.settling = time.monotonic() - began
+        return result if found(result) else None
+
+    def can_anneal(self, seconds: float) -> bool:
+        def first_use() -> None:
+            next(self._annealer(self.aim.first_level, None, 0).cool(0, FOREVER))
+
+        return self._is_ready("annealing", first_use, seconds)
+
+    def anneal(
+        self,
+        level: float,
+        favoured: int | None,
+        seed: int,
+        moves: int,
+        start: fp.Result | None,
+        allowance: Allowance,
+    ) -> fp.Result | None:
+        annealer = self._annealer(level, favoured, seed)
+        if start is not None:
+            annealer.start_from(start.values[self.counts])
+        for cost in annealer.cool(moves, allowance):
+            self.standings.tell(cost if isinstance(self.aim, Cheapest) else None)
+        if (plan := annealer.plan()) is None or (allowance.is_stopped() and not self.clock.interrupted):
+            return None
+        own = self.aim.own_values(level, Replay(self.method.mill, plan).accepted)
+        if (result := self.settle(self.method.start_from(plan) | own)) is not None:
+            self.standings.tell(self.aim.value_of(result))
+        return result
+
+    def bound(self, steps: int, clock: fp.Clock) -> float:
+        """With no steps or no time, it is the rough bound that needs no machine code."""
+        from fuzzyplan.mill.bounding.ascent import Ascent
+        from fuzzyplan.mill.tables import Tables
+
+        mill, theta = self.method.mill, self.method.options.theta
+        tables = Tables.of(mill, theta, *self.aim.orders_at(self.aim.first_level, None))
+        ascent = self._ascent = self._ascent or Ascent(tables)
+        if steps and self._is_ready("bounding", lambda: Ascent(tables).climb(1, FOREVER), clock.seconds_left):
+            ascent.climb(steps, Allowance(clock.seconds_left, lambda: clock.interrupted))
+        if steps and not clock.seconds_left:
+            return self.standings.bound
+        return self.aim.bound(lambda least, most: ascent.bound(Tables.of(mill, theta, least, most)))
+
+    def _annealer(self, level: float, favoured: int | None, seed: int) -> Annealer:
+        from fuzzyplan.mill.annealing.annealer import Annealer
+
+        return Annealer(
+            self.method.mill, self.method.options.theta, *self.aim.orders_at(level, favoured), seed
+        )
+
+    def _is_ready(self, name: str, first_use: Callable[[], object], seconds: float) -> bool:
+        def tell() -> None:
+            self.standings.relay(fp.Progress(COMPILING, None, None))
+
+        return is_ready(name, first_use, Allowance(seconds, lambda: self.clock.interrupted), tell)
