@@ -6,8 +6,8 @@ from fuzzyplan import mill
 
 # Billets, bars and days.
 SIZES = {
-    "p04": (2, 3, 4), "p05": (3, 4, 4), "p06": (4, 4, 4), "p07": (4, 5, 4), "p08": (5, 5, 4), "p09": (5, 6, 4),
-    "p10": (5, 7, 5), "week": (6, 10, 5), "month": (6, 10, 20), "quarter": (6, 10, 60),
+    "p04": (2, 3, 4), "p05": (3, 4, 4), "p06": (4, 4, 4), "p07": (4, 5, 4), "p08": (5, 5, 4),
+    "p09": (5, 6, 4), "p10": (5, 7, 5), "week": (6, 10, 5), "month": (6, 10, 20), "quarter": (6, 10, 60),
 }  # fmt: skip
 # The orders' share of what the mill can roll, with overtime, by each bar's quickest route.
 LOADS = {"slack": 0.6, "usual": 0.8, "nearly full": 0.92}

@@ -7,7 +7,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fuzzyplan.mill.annealing.costs import NOTHING, WAYS, Deliveries, Ways, bar_cost, yard_cost
+from fuzzyplan.mill.annealing.costs import (
+    BEYOND,
+    LOAD,
+    NOTHING,
+    URGENCY,
+    WAYS,
+    Deliveries,
+    Ways,
+    bar_cost,
+    yard_cost,
+)
 from fuzzyplan.mill.annealing.moves import MOST_CHANGED, Move, Schedule
 from fuzzyplan.mill.annealing.walk import BEST, BREACH, ROUNDING, Scratch, Walk, walk_on
 from fuzzyplan.mill.bands import with_accepted
@@ -18,19 +28,20 @@ from fuzzyplan.mill.quantities import Floats
 from fuzzyplan.mill.tables import Tables
 
 # The heat, in units of what one batch in the wrong place tends to cost.
-HOT, WARM, COLD = 1.2, 0.2, 0.013
+HOT, COLD = 0.7, 0.02
+# Shares of the cooling: where it resumes from a known plan, and from where no broken rule weighs less.
+WARM, SETTLING = 0.3, 0.9
+# A rule's weight grows while it is broken, at this rate for a whole cooling, and otherwise falls more slowly.
+STERNER, MILDER, STERNEST = 400, 120, 3000
 # The clock is read after so many moves divided by the days, since a move takes time in proportion to them.
-MOVES_A_LOOK = 1_000_000
-# So many times in a cooling, a rule that is broken weighs more, and one that is kept weighs less.
-REVIEWS = 200
-STERNER, MILDER, STERNEST = 1.1, 0.95, 1000
+MOVES_A_LOOK, FEWEST_LOOKS = 1_000_000, 1000
 
 
 class Annealer:
     """Plans that deliver between `least` and `most` of each order. The same calls give the same plans."""
 
     def __init__(self, mill: Mill, theta: float | None, least: Floats, most: Floats, seed: int) -> None:
-        self.hottest = HOT
+        self.progress = 0.0
         self.mill, self.theta, self.tables = mill, theta, Tables.of(mill, theta, least, most)
         (billets, bars), (_, grades, days) = mill.yields.shape, least.shape
         routes, batch = self.tables.routes, float(mill.batch_tons.mean())
@@ -41,15 +52,15 @@ class Annealer:
         hours = routes.hours[..., 1][routes.tons > 0]
         longest = (self.tables.days.regular[:, 1] + mill.overtime_limit).max()
         places = int(longest / hours.min(initial=np.inf)) + 2 * MOST_CHANGED
-        a_ton = 1.2 * (mill.billet_cost.mean() + mill.production_cost.mean() + self.unit / batch)
-        self.mildest = np.append(np.full(bars + billets * grades, a_ton), self.unit / 2)
+        a_ton = mill.billet_cost.mean() + mill.production_cost.mean() + self.unit / batch
+        self.mildest = np.append(np.full(bars + billets * grades, a_ton), self.unit / 3)
 
         def schedule() -> Schedule:
             return Schedule(np.zeros((days, places, 3), np.int64), np.zeros(days, np.int64))
 
         self.walk = Walk(
             *(schedule(), schedule(), np.zeros(least.shape), np.zeros(mill.supply_limit.shape)),
-            *(np.zeros((days, 3)), np.zeros((self.mildest.size, 2)), self.mildest.copy()),
+            *(np.ones((days, len(LOAD))), np.zeros((self.mildest.size, 2)), self.mildest.copy()),
             *(np.array([0, 0, np.inf]), np.random.default_rng(seed).integers(1 << 62, size=1)),
         )
         self.scratch = Scratch(
@@ -71,18 +82,19 @@ class Annealer:
         for day, today in enumerate(np.moveaxis(whole, -1, 0)):
             rows = np.repeat(np.argwhere(today), today[today > 0], axis=0)[: batches.shape[1]]
             batches[day, : len(rows)], sizes[day] = rows, len(rows)
-        self.hottest = WARM
+        self.progress = WARM
+        self.walk.weights[:-1] *= STERNEST**WARM
+        self.walk.loads[:, URGENCY] = STERNEST**WARM
 
     def cool(self, moves: int, allowance: Allowance) -> Iterator[float]:
         """After each stretch of moves, the cost of the best plan so far, or inf."""
-        stretches, reviews = max(REVIEWS, math.ceil(moves * self.mill.days / MOVES_A_LOOK)), 0
-        for progress in allowance.pace(stretches):
-            heat = self.unit * self.hottest * (COLD / self.hottest) ** progress
+        stretches, first = max(FEWEST_LOOKS, math.ceil(moves * self.mill.days / MOVES_A_LOOK)), self.progress
+        for share in allowance.pace(stretches):
+            progress = first + share * (1 - first)
+            heat = self.unit * HOT * (COLD / HOT) ** progress
             walk_on(self.tables, self.walk, self.scratch, moves // stretches, heat, self.unit)
-            due = round(progress * REVIEWS) + 1 - reviews
-            change = np.where(self.walk.parts[:, BREACH] > ROUNDING, STERNER, MILDER) ** due
-            self.walk.weights[:] = np.clip(self.walk.weights * change, self.mildest, STERNEST * self.mildest)
-            reviews += due
+            self._review(progress - self.progress)
+            self.progress = progress
             yield self.cost
 
     def plan(self) -> Plan | None:
@@ -101,6 +113,15 @@ class Annealer:
             theta=self.theta, batches=self._batches(counts), purchases=purchases, substitutions=substitutions
         )
         return with_accepted(mill, plan, accepted)
+
+    def _review(self, elapsed: float) -> None:
+        """Weights that rise and fall let the walk cross broken rules from one valid plan to another."""
+        walk, most = self.walk, STERNEST ** math.sqrt(self.progress)
+        factors = math.exp(STERNER * elapsed), math.exp(-MILDER * elapsed * (self.progress < SETTLING))
+        stocks = walk.weights * np.where(walk.parts[:, BREACH] > ROUNDING, *factors)
+        walk.weights[:-1] = np.clip(stocks, self.mildest, most * self.mildest)[:-1]
+        days = walk.loads[:, URGENCY] * np.where(walk.loads[:, BEYOND] > 0, *factors)
+        walk.loads[:, URGENCY] = np.clip(days, 1, most)
 
     def _batches(self, counts: Floats) -> tuple[Batch, ...]:
         mill, rows = self.mill, []

@@ -14,7 +14,9 @@ from fuzzyplan.mill.tables import Bars, Billets, Days
 # So many ways to buy are followed at once.
 WAYS = 6
 NOTHING = 1e-7
-EXCESS, WORKED, SETUPS = range(3)
+# A day's load: hours beyond the regular ones, worked and of setups, all without the reheat; then the hours
+# beyond the limit, and how many times those count.
+LOAD = EXCESS, WORKED, SETUPS, BEYOND, URGENCY = range(5)
 
 
 class Deliveries(NamedTuple):
@@ -160,12 +162,13 @@ def _keep_way(out: Ways, day: int, ways: int, carried: float, cost: float, bough
 
 @inner
 def hours_cost(days: Days, loads: Floats) -> tuple[float, float]:
-    """The cost of setups and overtime, and the hours beyond the limit. `loads` leave the reheat out."""
+    """The cost of setups and overtime, and the hours beyond the limit, each counted by its urgency."""
     worked, cost, beyond = days.hours_before, 0.0, 0.0
     for day in range(len(loads)):
         reheat = days.slope[day] * (HOURS_A_DAY - worked)
         overtime = max(reheat + loads[day, EXCESS], 0.0)
         cost += days.setup_cost[day] * (reheat + loads[day, SETUPS]) + days.overtime_cost[day] * overtime
-        beyond += max(overtime - days.overtime_limit[day], 0.0)
+        loads[day, BEYOND] = max(overtime - days.overtime_limit[day], 0.0)
+        beyond += loads[day, URGENCY] * loads[day, BEYOND]
         worked = reheat + loads[day, WORKED]
     return cost, beyond

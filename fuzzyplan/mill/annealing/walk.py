@@ -79,6 +79,7 @@ def walk_on(tables: Tables, walk: Walk, scratch: Scratch, moves: int, heat: floa
         if is_placed:
             _place(tables, walk, move.new, coming, move.old, going)
         _count_tons(tables, walk, move, going, coming, -1.0)
+    hours_cost(tables.days, walk.loads)
 
 
 @inner

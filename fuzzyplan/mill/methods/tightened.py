@@ -51,8 +51,17 @@ class Tightened(Method):
             super().rules(accepted, least_accepted)
             | enough_batches(mill, plan, least_accepted)
             | whole_purchases(mill, plan)
-            | {total.name(): total == cp.sum(plan.begun, axis=axes) for axes, total in self.totals.items()}
+            | {total.name(): total == self._sum_over(axes) for axes, total in self.totals.items()}
         )
+
+    def _sum_over(self, axes: tuple[int, ...]) -> cp.Expression:
+        """From the smallest total that will do, which keeps the rows short."""
+        finer = {(): self.decisions.begun} | {
+            done: total for done, total in self.totals.items() if {*done} < {*axes}
+        }
+        done = min(finer, key=lambda done: finer[done].size)
+        left = [axis for axis in (BILLET, BAR, GRADE, DAY) if axis not in done]
+        return cp.sum(finer[done], axis=tuple(place for place, axis in enumerate(left) if axis in axes))
 
     def solve(self, task: Task, **settings: Any) -> fp.Result:
         return super().solve(task, options=settings.pop("options", {}) | SOLVER_OPTIONS, **settings)

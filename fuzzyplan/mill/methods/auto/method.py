@@ -13,13 +13,14 @@ import numpy as np
 import fuzzyplan as fp
 from fuzzyplan.mill.aims import Satisfying
 from fuzzyplan.mill.bands import Band, orders_of
-from fuzzyplan.mill.decisions import BAR
+from fuzzyplan.mill.decisions import BAR, BILLET, DAY, GRADE
 from fuzzyplan.mill.methods.auto.race import Race
 from fuzzyplan.mill.methods.base import Task
 from fuzzyplan.mill.methods.tightened import ENOUGH, Tightened, enough_batches
 from fuzzyplan.mill.options import EXACT
 from fuzzyplan.mill.plans import Plan
 from fuzzyplan.mill.quantities import Floats
+from fuzzyplan.mill.rules import Constraints
 
 # With no more counts than this, the solver alone is as quick.
 FEW_COUNTS = 40
@@ -41,13 +42,23 @@ ONLY_PROVING = {
 
 
 class Auto(Tightened):
-    summed_over = Tightened.summed_over | {"batches a purchase": (BAR,)}
+    summed_over = Tightened.summed_over | {
+        "batches a purchase": (BAR,),
+        "batches in all": (BILLET, BAR, GRADE, DAY),
+    }
     solves_side_by_side = True
 
     def start_from(self, plan: Plan) -> dict[cp.Variable, Floats]:
         """A complete start is an answer even if the solver has no time."""
         start = super().start_from(plan)
         return start | self.decisions.amounts_of(plan) if self._is_exact else start
+
+    def rules(self, accepted: cp.Expression | Floats, least_accepted: Floats) -> Constraints:
+        rules, plan = super().rules(accepted, least_accepted), self.decisions
+        if plan.theta is None:
+            # The same rule in a much shorter row.
+            rules["capacity"] = plan.working_hours <= self.mill.regular_hours + plan.overtime
+        return rules
 
     def solve(self, task: Task, **settings: Any) -> fp.Result:
         seconds = settings.pop("time_limit")

@@ -18,8 +18,10 @@ from fuzzyplan.mill.methods.auto.standings import Standings, is_better
 from fuzzyplan.mill.methods.auto.track import Track
 from fuzzyplan.mill.methods.base import Method, Task
 
-# Moves of a cooling for each count of batches in the model, in the first rounds and in all later ones.
-MOVES_A_COUNT = (1500, 3000, 6000)
+# Moves of a cooling for each count of batches in the model, and the times that later rounds may double them.
+MOVES_A_COUNT, DOUBLINGS = 1500, 2
+# A small mill gets more for each count, up to this many in all.
+MOVES_A_FEW_COUNTS, ENOUGH_MOVES = 5000, 900_000
 # A small mill that may end this far from its bound needs only a quarter of them.
 LOOSE_GAP = 5e-3
 BOUNDING_STEPS = 400
@@ -81,7 +83,10 @@ class Race:
 
     def _round(self, threads: int, seconds: float, is_stopped: Callable[[], bool]) -> None:
         track, best = self.track, self.standings.best
-        moves = MOVES_A_COUNT[min(self.rounds, len(MOVES_A_COUNT) - 1)] * track.counts.size
+        moves = max(
+            MOVES_A_COUNT * track.counts.size, min(MOVES_A_FEW_COUNTS * track.counts.size, ENOUGH_MOVES)
+        )
+        moves *= 2 ** min(self.rounds, DOUBLINGS)
         moves //= 4 if self.standings.gap >= LOOSE_GAP and not track.is_large else 1
         for climb in self.climbs if self.rounds else []:
             if climb.favoured is None and is_better(self.aim, best, climb.best):
