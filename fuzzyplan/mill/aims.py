@@ -18,6 +18,8 @@ from fuzzyplan.mill.quantities import Floats
 CostBound = Callable[[Floats, Floats], float]
 # Above this weight on the least membership, it may not pay to favour any grade.
 MOSTLY_LEAST = 0.75
+# The solver's finish of a plan seldom saves more than this share of its cost.
+POLISH = 1e-3
 
 
 class Aim(ABC):
@@ -49,6 +51,10 @@ class Aim(ABC):
         """Of the task's variables that are not the mill's."""
         return {}
 
+    def may_beat(self, best: fp.Result, cost: float, accepted: Floats) -> bool:
+        """Whether a plan of this cost is worth the solver's finish."""
+        return True
+
     def bound(self, least_cost: CostBound) -> float:
         return 1.0
 
@@ -64,6 +70,9 @@ class Cheapest(Aim):
 
     def orders_at(self, level: float, favoured: int | None) -> tuple[Floats, Floats]:
         return self.accepted, self.accepted
+
+    def may_beat(self, best: fp.Result, cost: float, accepted: Floats) -> bool:
+        return (1 - POLISH) * cost < self.value_of(best)
 
     def bound(self, least_cost: CostBound) -> float:
         return least_cost(self.accepted, self.accepted)
@@ -125,6 +134,10 @@ class Satisfying(Aim):
 
     def own_values(self, level: float, accepted: Floats) -> dict[cp.Variable, Any]:
         return {self.accepted: accepted}
+
+    def may_beat(self, best: fp.Result, cost: float, accepted: Floats) -> bool:
+        needed = self.span[1] - self.level_of(best) * (self.span[1] - self.span[0])
+        return (1 - POLISH) * cost - float(np.sum(self.prices * accepted)) < needed
 
     def bound(self, least_cost: CostBound) -> float:
         """Either an order is under a level, or all are at it and the cost's membership has a bound."""

@@ -27,7 +27,7 @@ PLACED, LOW, HIGH = (
 )
 # The share of the time left that each firm solve may take when a flexible one is still to come.
 SHARES = {PLACED: 1 / 5, LOW: 1 / 5, HIGH: 1 / 4}
-SHARE_SIDE_BY_SIDE = 0.35
+SHARE_SIDE_BY_SIDE = 1 / 4
 
 
 def flexible_plan(planner: Planner, band: Band, start: Mapping[cp.Variable, Floats]) -> Plan:

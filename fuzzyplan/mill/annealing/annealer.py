@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fuzzyplan.mill.annealing.cooling import cool_on
 from fuzzyplan.mill.annealing.costs import (
-    BEYOND,
     LOAD,
     NOTHING,
     URGENCY,
@@ -19,7 +19,7 @@ from fuzzyplan.mill.annealing.costs import (
     yard_cost,
 )
 from fuzzyplan.mill.annealing.moves import MOST_CHANGED, Move, Schedule
-from fuzzyplan.mill.annealing.walk import BEST, BREACH, ROUNDING, Scratch, Walk, walk_on
+from fuzzyplan.mill.annealing.walk import BEST, Scratch, Walk
 from fuzzyplan.mill.bands import with_accepted
 from fuzzyplan.mill.data import Mill
 from fuzzyplan.mill.pacing import Allowance
@@ -27,14 +27,10 @@ from fuzzyplan.mill.plans import Batch, Plan, Purchase, Substitution
 from fuzzyplan.mill.quantities import Floats
 from fuzzyplan.mill.tables import Tables
 
-# The heat, in units of what one batch in the wrong place tends to cost.
-HOT, COLD = 0.7, 0.02
-# Shares of the cooling: where it resumes from a known plan, and from where no broken rule weighs less.
-WARM, SETTLING = 0.3, 0.9
-# A rule's weight grows while it is broken, at this rate for a whole cooling, and otherwise falls more slowly.
-STERNER, MILDER, STERNEST = 400, 120, 3000
+# From a known plan, the cooling resumes this far in, and broken rules weigh so many times their least.
+WARM, WARY = 0.3, 30
 # The clock is read after so many moves divided by the days, since a move takes time in proportion to them.
-MOVES_A_LOOK, FEWEST_LOOKS = 1_000_000, 1000
+MOVES_A_LOOK, FEWEST_LOOKS = 400_000, 10
 
 
 class Annealer:
@@ -83,18 +79,24 @@ class Annealer:
             rows = np.repeat(np.argwhere(today), today[today > 0], axis=0)[: batches.shape[1]]
             batches[day, : len(rows)], sizes[day] = rows, len(rows)
         self.progress = WARM
-        self.walk.weights[:-1] *= STERNEST**WARM
-        self.walk.loads[:, URGENCY] = STERNEST**WARM
+        self.walk.weights[:-1] *= WARY
+        self.walk.loads[:, URGENCY] = WARY
 
     def cool(self, moves: int, allowance: Allowance) -> Iterator[float]:
         """After each stretch of moves, the cost of the best plan so far, or inf."""
-        stretches, first = max(FEWEST_LOOKS, math.ceil(moves * self.mill.days / MOVES_A_LOOK)), self.progress
-        for share in allowance.pace(stretches):
-            progress = first + share * (1 - first)
-            heat = self.unit * HOT * (COLD / HOT) ** progress
-            walk_on(self.tables, self.walk, self.scratch, moves // stretches, heat, self.unit)
-            self._review(progress - self.progress)
-            self.progress = progress
+        looks, first = max(FEWEST_LOOKS, math.ceil(moves * self.mill.days / MOVES_A_LOOK)), self.progress
+        for share in allowance.pace(looks):
+            since, self.progress = self.progress, first + min(share + 1 / looks, 1.0) * (1 - first)
+            cool_on(
+                self.tables,
+                self.walk,
+                self.scratch,
+                self.mildest,
+                self.unit,
+                moves // looks,
+                since,
+                self.progress,
+            )
             yield self.cost
 
     def plan(self) -> Plan | None:
@@ -113,15 +115,6 @@ class Annealer:
             theta=self.theta, batches=self._batches(counts), purchases=purchases, substitutions=substitutions
         )
         return with_accepted(mill, plan, accepted)
-
-    def _review(self, elapsed: float) -> None:
-        """Weights that rise and fall let the walk cross broken rules from one valid plan to another."""
-        walk, most = self.walk, STERNEST ** math.sqrt(self.progress)
-        factors = math.exp(STERNER * elapsed), math.exp(-MILDER * elapsed * (self.progress < SETTLING))
-        stocks = walk.weights * np.where(walk.parts[:, BREACH] > ROUNDING, *factors)
-        walk.weights[:-1] = np.clip(stocks, self.mildest, most * self.mildest)[:-1]
-        days = walk.loads[:, URGENCY] * np.where(walk.loads[:, BEYOND] > 0, *factors)
-        walk.loads[:, URGENCY] = np.clip(days, 1, most)
 
     def _batches(self, counts: Floats) -> tuple[Batch, ...]:
         mill, rows = self.mill, []

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from fuzzyplan.mill.annealing.costs import Deliveries, Ways, bar_cost, hours_cost, yard_cost
 from fuzzyplan.mill.annealing.moves import BAR, BILLET, DAY, GRADE, Move, Schedule, Whole, draw, propose
 from fuzzyplan.mill.annealing.schedules import add_up_hours, copy_schedule, exchange, is_possible, net_heats
-from fuzzyplan.mill.machine_code import compiled, inner
+from fuzzyplan.mill.machine_code import inner
 from fuzzyplan.mill.quantities import Floats
 from fuzzyplan.mill.tables import Tables
 
@@ -43,7 +43,7 @@ class Scratch(NamedTuple):
     ways: Ways
 
 
-@compiled
+@inner
 def walk_on(tables: Tables, walk: Walk, scratch: Scratch, moves: int, heat: float, reach: float) -> None:
     """Parts are priced in turn: bars, billets, hours. A move is given up once the rest can hardly save it.
 

@@ -31,8 +31,8 @@ class Climb:
             seconds = min(clock.seconds_left / fitting, clock.seconds_left - 2 * track.settling)
             if seconds <= 0 or is_stopped():
                 break
-            start, allowance = self.best if track.is_large else None, Allowance(seconds, is_stopped)
-            self.learn(track.anneal(self.level, self.favoured, next(self.seeds), moves, start, allowance))
+            seed, allowance = next(self.seeds), Allowance(seconds, is_stopped)
+            self.learn(track.anneal(self.level, self.favoured, seed, moves, self.best, allowance))
         return self.best
 
     def learn(self, result: fp.Result | None) -> None:

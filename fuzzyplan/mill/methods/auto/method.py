@@ -23,7 +23,7 @@ from fuzzyplan.mill.quantities import Floats
 from fuzzyplan.mill.rules import Constraints
 
 # With no more counts than this, the solver alone is as quick.
-FEW_COUNTS = 40
+FEW_COUNTS = 100
 # The solver's time goes into each node's program, so these keep it small and skip what does not pay.
 LEAN = {
     "mip_pscost_minreliable": 1,

@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import cvxpy as cp
+import numpy as np
 
 import fuzzyplan as fp
 from fuzzyplan.mill.aims import Aim, Cheapest
@@ -57,18 +58,26 @@ class Track:
         favoured: int | None,
         seed: int,
         moves: int,
-        start: fp.Result | None,
+        best: fp.Result | None,
         allowance: Allowance,
     ) -> fp.Result | None:
+        """None if the cooling finds nothing that could beat `best`."""
         annealer = self._annealer(level, favoured, seed)
-        if start is not None:
-            annealer.start_from(start.values[self.counts])
+        if best is not None and self.is_large:
+            annealer.start_from(best.values[self.counts])
         for cost in annealer.cool(moves, allowance):
             self.standings.tell(cost if isinstance(self.aim, Cheapest) else None)
         if (plan := annealer.plan()) is None or (allowance.is_stopped() and not self.clock.interrupted):
             return None
-        own = self.aim.own_values(level, Replay(self.method.mill, plan).accepted)
-        if (result := self.settle(self.method.start_from(plan) | own)) is not None:
+        run = Replay(self.method.mill, plan)
+        if best is not None and (
+            np.array_equal(run.batches, best.values[self.counts])
+            or not self.aim.may_beat(best, annealer.cost, run.accepted)
+        ):
+            return None
+        if (
+            result := self.settle(self.method.start_from(plan) | self.aim.own_values(level, run.accepted))
+        ) is not None:
             self.standings.tell(self.aim.value_of(result))
         return result
 

@@ -1,0 +1,48 @@
+"""The heat, and the weights of broken rules, as a cooling goes from 0 to 1."""
+
+import math
+
+from fuzzyplan.mill.annealing.costs import BEYOND, URGENCY
+from fuzzyplan.mill.annealing.walk import BREACH, ROUNDING, Scratch, Walk, walk_on
+from fuzzyplan.mill.machine_code import compiled, inner
+from fuzzyplan.mill.quantities import Floats
+from fuzzyplan.mill.tables import Tables
+
+# The heat, in units of what one batch in the wrong place tends to cost.
+HOT, COLD = 0.7, 0.02
+# A rule's weight grows while it is broken, at this rate for a whole cooling, and otherwise falls more slowly.
+# That lets the walk cross from one valid plan to another. From SETTLING on, no weight falls.
+STERNER, MILDER, STERNEST, SETTLING = 400, 120, 3000, 0.9
+REVIEWS = 1000
+
+
+@compiled
+def cool_on(
+    tables: Tables,
+    walk: Walk,
+    scratch: Scratch,
+    mildest: Floats,
+    unit: float,
+    moves: int,
+    since: float,
+    until: float,
+) -> None:
+    reviews = max(1, min(round((until - since) * REVIEWS), moves))
+    step = (until - since) / reviews
+    for review in range(reviews):
+        progress = since + review * step
+        walk_on(tables, walk, scratch, moves // reviews, unit * HOT * (COLD / HOT) ** progress, unit)
+        _review(walk, mildest, progress, step)
+
+
+@inner
+def _review(walk: Walk, mildest: Floats, progress: float, step: float) -> None:
+    """Each stock has a weight, and each day an urgency."""
+    sterner, milder = math.exp(STERNER * step), math.exp(-MILDER * step) if progress < SETTLING else 1.0
+    most = STERNEST ** math.sqrt(progress)
+    for part in range(len(mildest) - 1):
+        weight = walk.weights[part] * (sterner if walk.parts[part, BREACH] > ROUNDING else milder)
+        walk.weights[part] = min(max(weight, mildest[part]), most * mildest[part])
+    for day in range(len(walk.loads)):
+        urgency = walk.loads[day, URGENCY] * (sterner if walk.loads[day, BEYOND] > 0 else milder)
+        walk.loads[day, URGENCY] = min(max(urgency, 1.0), most)
