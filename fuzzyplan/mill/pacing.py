@@ -1,5 +1,6 @@
 """Work of a set length, which is the same on any machine unless the clock makes it hurry."""
 
+import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -21,3 +22,6 @@ class Allowance:
             if spent >= self.seconds or self.is_stopped():
                 return
             yield max(step / steps, (spent / self.seconds - GRACE) / (1 - GRACE))
+
+
+FOREVER = Allowance(math.inf, lambda: False)

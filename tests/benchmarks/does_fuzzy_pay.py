@@ -20,13 +20,13 @@ import pandas as pd
 import fuzzyplan as fp
 from fuzzyplan import mill
 from fuzzyplan.mill.options import checked_options
-from fuzzyplan.mill.quantities import reciprocal
 from fuzzyplan.mill.searching import search
 from fuzzyplan.mill.stressing.findings import Estimate, worst_terms
 from fuzzyplan.mill.stressing.floor import MEASURES, played
 from fuzzyplan.mill.stressing.futures import Outlook
 from fuzzyplan.mill.stressing.policies import firm_policies
 from fuzzyplan.mill.stressing.schedule import schedule_of
+from tests.benchmarks.draws import with_vague_capacity
 from tests.mill.mills import stored
 
 MILLS = ["worked", "worked_fuzzy_capacity", *(f"p{number:02}" for number in range(1, 11)), "week"]
@@ -50,16 +50,6 @@ POLICIES = {
     "capacity": MARGINS | {f"theta {theta}": {"theta": theta} for theta in (0, 0.5, 0.8)},
     "both": MARGINS | {"min for profit, theta 0.5": PROFIT},
 }
-
-
-def with_vague_capacity(works):
-    if works.fuzzy_regular_hours is not None:
-        return works
-    return replace(
-        works,
-        fuzzy_regular_hours=np.minimum(works.regular_hours[:, None] * [8 / 9, 1, 10 / 9], 24),
-        fuzzy_hours_per_ton=reciprocal(works.rate)[..., None] * [0.92, 1, 1.11],
-    )
 
 
 def variant(name, vague):

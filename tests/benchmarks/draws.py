@@ -1,8 +1,11 @@
 """Fresh mills from the thesis's ranges, at the sizes of the stored ones."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fuzzyplan import mill
+from fuzzyplan.mill.quantities import reciprocal
 
 # Billets, bars and days.
 SIZES = {
@@ -59,4 +62,14 @@ def drawn_mill(seed, billets, bars, days, load):
         bar_holding_cost=draw(30, 50, bars, GRADES, days),
         backlog_cost=draw(25, 40, bars, GRADES, days),
         order_band=(0.85, 1.15),
+    )
+
+
+def with_vague_capacity(works):
+    if works.fuzzy_regular_hours is not None:
+        return works
+    return replace(
+        works,
+        fuzzy_regular_hours=np.minimum(works.regular_hours[:, None] * [8 / 9, 1, 10 / 9], 24),
+        fuzzy_hours_per_ton=reciprocal(works.rate)[..., None] * [0.92, 1, 1.11],
     )

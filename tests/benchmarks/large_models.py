@@ -7,7 +7,6 @@ whole process's. It needs Linux or macOS, and for the last table the `benchmark`
 import hashlib
 import importlib.util
 import json
-import resource
 import subprocess
 import sys
 import time
@@ -17,6 +16,7 @@ import numpy as np
 from scipy import sparse
 
 import fuzzyplan as fp
+from tests.benchmarks.measuring import peak_megabytes
 
 SIZES = {100_000: 5, 1_000_000: 3}  # Coefficients, and the runs of which the quickest counts
 ENTRIES_A_ROW = 10
@@ -57,10 +57,6 @@ def compiled(build, method, count):
     parts = [matrix.data, data["b"], data["c"], data["lower_bounds"]]
     sums = [float(part @ random.normal(size=part.size)) for part in parts]
     return facts | {"pattern": hashlib.sha256(pattern.tobytes()).hexdigest(), "sums": sums}
-
-
-def peak_megabytes():
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def fully_fuzzy_data():

@@ -7,6 +7,16 @@ import numpy as np
 from fuzzyplan import mill
 
 DATA = Path(__file__).parents[1] / "data"
+# Sizes that brute force can solve.
+TINY = {
+    "three grades": {"billets": 1, "bars": 1, "grades": 3, "days": 2},
+    "a closed day": {"billets": 2, "bars": 1, "grades": 2, "days": 3, "closed": 1},
+    "closed first": {"billets": 1, "bars": 2, "grades": 1, "days": 3, "closed": 0},
+    "closed last": {"billets": 1, "bars": 1, "grades": 3, "days": 3, "closed": 2},
+    "four routes": {"billets": 2, "bars": 2, "grades": 1, "days": 2},
+    "one day": {"billets": 2, "bars": 1, "grades": 3, "days": 1},
+    "fuzzy capacity": {"billets": 2, "bars": 1, "grades": 1, "days": 3, "fuzzy": True},
+}
 
 
 def stored(name):
@@ -52,7 +62,7 @@ def random_mill(seed, billets, bars, grades, days, *, closed=None, fuzzy=False):
     return mill.Mill(
         billets=[f"billet {place}" for place in range(billets)],
         bars=[f"bar {place}" for place in range(bars)],
-        grades=list("ABC"[:grades]),
+        grades=list("ABCDEF"[:grades]),
         days=days,
         hours_before=float(draw(8, 20)),
         reheat_slope=0.08,

@@ -5,8 +5,7 @@ from fuzzyplan import mill
 from fuzzyplan.mill.first_plan import first_plan
 from fuzzyplan.mill.methods import tightened
 from tests.mill.brute_force import least_cost
-from tests.mill.mills import one_route, random_mill, stored
-from tests.mill.test_planning import TINY
+from tests.mill.mills import TINY, one_route, random_mill, stored
 
 
 def test_it_works_ahead_for_an_order_that_one_day_cannot_fill():

@@ -9,8 +9,8 @@ from pytest import approx  # noqa: PT013
 import fuzzyplan as fp
 from fuzzyplan import mill
 from tests.mill.brute_force import least_cost
-from tests.mill.mills import one_route, random_mill, stored
-from tests.mill.test_planning import EXACT, TINY
+from tests.mill.mills import TINY, one_route, random_mill, stored
+from tests.mill.test_planning import EXACT
 
 THESIS = ["linearized", "tree", "benders"]
 WHOLE = [*THESIS, "penalty"]

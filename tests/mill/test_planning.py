@@ -10,18 +10,9 @@ import fuzzyplan as fp
 from fuzzyplan import mill
 from fuzzyplan.mill.methods import base, tightened
 from tests.mill.brute_force import least_cost
-from tests.mill.mills import one_route, random_mill, stored
+from tests.mill.mills import TINY, one_route, random_mill, stored
 
 EXACT = {"gap": 0, "time_limit": None, "threads": 1}
-TINY = {
-    "three grades": {"billets": 1, "bars": 1, "grades": 3, "days": 2},
-    "a closed day": {"billets": 2, "bars": 1, "grades": 2, "days": 3, "closed": 1},
-    "closed first": {"billets": 1, "bars": 2, "grades": 1, "days": 3, "closed": 0},
-    "closed last": {"billets": 1, "bars": 1, "grades": 3, "days": 3, "closed": 2},
-    "four routes": {"billets": 2, "bars": 2, "grades": 1, "days": 2},
-    "one day": {"billets": 2, "bars": 1, "grades": 3, "days": 1},
-    "fuzzy capacity": {"billets": 2, "bars": 1, "grades": 1, "days": 3, "fuzzy": True},
-}
 
 
 @pytest.mark.parametrize("kind", TINY)

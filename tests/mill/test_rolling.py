@@ -8,8 +8,8 @@ from pytest import approx  # noqa: PT013
 from fuzzyplan import mill
 from fuzzyplan.mill import Revision
 from tests.mill.brute_force import least_cost
-from tests.mill.mills import one_route, random_mill, stored
-from tests.mill.test_planning import EXACT, TINY
+from tests.mill.mills import TINY, one_route, random_mill, stored
+from tests.mill.test_planning import EXACT
 
 LOOKAHEADS = ["exact", "no-reheat", "partial-batches", "both"]
 

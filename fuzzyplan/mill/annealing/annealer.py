@@ -28,7 +28,7 @@ from fuzzyplan.mill.quantities import Floats
 from fuzzyplan.mill.tables import Tables
 
 # From a known plan, the cooling resumes this far in, and broken rules weigh so many times their least.
-WARM, WARY = 0.3, 30
+WARM, WARY = 0.6, 30
 # The clock is read after so many moves divided by the days, since a move takes time in proportion to them.
 MOVES_A_LOOK, FEWEST_LOOKS = 400_000, 10
 

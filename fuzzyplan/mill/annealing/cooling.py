@@ -9,7 +9,9 @@ from fuzzyplan.mill.quantities import Floats
 from fuzzyplan.mill.tables import Tables
 
 # The heat, in units of what one batch in the wrong place tends to cost.
-HOT, COLD = 0.7, 0.02
+HOT, COLD = 0.85, 0.02
+# It falls as a power of what is left. The mix of billets sets while it is hot, and slowly if days are many.
+FEW_DAYS, QUICKLY, SLOWLY = 7, 3.0, 1.5
 # A rule's weight grows while it is broken, at this rate for a whole cooling, and otherwise falls more slowly.
 # That lets the walk cross from one valid plan to another. From SETTLING on, no weight falls.
 STERNER, MILDER, STERNEST, SETTLING = 400, 120, 3000, 0.9
@@ -31,7 +33,8 @@ def cool_on(
     step = (until - since) / reviews
     for review in range(reviews):
         progress = since + review * step
-        walk_on(tables, walk, scratch, moves // reviews, unit * HOT * (COLD / HOT) ** progress, unit)
+        heat = COLD + HOT * (1 - progress) ** (QUICKLY if len(walk.loads) <= FEW_DAYS else SLOWLY)
+        walk_on(tables, walk, scratch, moves // reviews, unit * heat, unit)
         _review(walk, mildest, progress, step)
 
 

@@ -17,9 +17,9 @@ GUIDING, PROVING, MOST_HELD = 4000, 300_000, 20_000_000
 FEWEST_LEVELS, MOST_GRADES = 12, 4
 # How far the grids reach into stock and backlog, in batches.
 GUIDING_SWING, PROVING_SWING = 1.2, 1.5
-# Steps are shares of the mean price of a batch.
-FIRST_STEP, RESUMING_STEP, LAST_STEP = 2e-2, 4e-3, 1e-4
-SCALES, MOMENTUM = (1, 0.01, 0.5), 0.7
+# Steps are shares of what a batch costs, for each batch or hour that is wanted, up to MOST_WANTED.
+FIRST_STEP, LAST_STEP = 2e-2, 1e-4
+SCALES, MOMENTUM, MOST_WANTED = (1, 0.01, 0.5), 0.7, 5
 PROOF_SHARE = 0.2
 
 
@@ -28,7 +28,9 @@ class Ascent:
 
     def __init__(self, tables: Tables) -> None:
         self.tables, self.prices = tables, _plain_prices(tables)
-        self.unit, self.steps_taken, self.points = float(self.prices.heated.mean()), 0, 0
+        bars, _, days, routes = tables
+        a_few_days = 3 * (days.batch_tons.mean() * bars.holding.mean() + days.setup_cost.mean())
+        self.unit, self.points = float(self.prices.heated.mean() + routes.cost.mean() + a_few_days), 0
 
     def climb(self, steps: int, allowance: Allowance) -> None:
         """Improve the prices, and leave time for a proof on as fine a grid as fits."""
@@ -37,15 +39,13 @@ class Ascent:
             return
         points = max(GUIDING, FEWEST_LEVELS**grades)
         guide = Relaxation(self.tables, GUIDING_SWING, points, proves=False)
-        prices, first = self.prices, RESUMING_STEP
-        if not self.steps_taken:
-            prices, first = prices._replace(covering=_plain_covering(self.tables, prices)), FIRST_STEP
+        prices = self.prices._replace(covering=_plain_covering(self.tables, self.prices))
         ways, taken, began = [np.zeros(part.shape) for part in prices], 0, time.monotonic()
         for progress in replace(allowance, seconds=(1 - PROOF_SHARE) * allowance.seconds).pace(steps):
-            step = self.unit * first * (LAST_STEP / first) ** progress
+            step = self.unit * FIRST_STEP * (LAST_STEP / FIRST_STEP) ** progress
             prices = guide.allowed(prices)
             for way, wanted in zip(ways, guide.at(prices)[1], strict=True):
-                way += (1 - MOMENTUM) * (wanted - way)
+                way += (1 - MOMENTUM) * (np.clip(wanted, -MOST_WANTED, MOST_WANTED) - way)
             moved = zip(prices, SCALES, ways, strict=True)
             prices = Prices(*(np.maximum(price + step * scale * way, 0) for price, scale, way in moved))
             share, taken = 4 / (taken + 4), taken + 1
@@ -55,7 +55,6 @@ class Ascent:
         if taken:
             affordable = points * taken * PROOF_SHARE * allowance.seconds / (time.monotonic() - began + 1e-9)
             self.points = int(max(points, min(affordable, PROVING, MOST_HELD / days)))
-            self.steps_taken += taken
 
     def bound(self, tables: Tables | None = None) -> float:
         """At these prices, and for other orders if need be. Before any climb, it needs no grid."""
@@ -72,7 +71,9 @@ def _plain_prices(tables: Tables) -> Prices:
 
 
 def _plain_covering(tables: Tables, prices: Prices) -> np.ndarray:
-    """Most of a batch's price goes to covering all grades together."""
+    """Most of a batch's price goes to covering all grades together, unless batches differ from day to day."""
+    if len(set(tables.days.batch_tons[tables.days.is_open > 0])) > 1:
+        return prices.covering
     shares = np.append(np.full(prices.covering.shape[-1] - 1, 0.1), 0.75)
     has_route = tables.routes.tons.max(axis=-1) > 0
     return (prices.heated.mean(axis=(1, 2))[:, None] * has_route)[..., None] * shares

@@ -111,7 +111,7 @@ def _pass_down(block: Floats, giver: int, taker: int, cost: float) -> None:
 @inner
 def _price_levels(bar: BarCosts, day: int, grade: int, line: Floats) -> None:
     """Near 0, where the cost has its kink, a level takes the lower of the two slopes' lines."""
-    blur, is_last = bar.blur[grade] - ROUNDING, day == len(bar.shift) - 1
+    blur, is_last = max(bar.blur[grade] - ROUNDING, 1e-3), day == len(bar.shift) - 1
     for level in range(len(line)):
         net = bar.lowest[day, grade] + level
         held, late = net * bar.holding[day, grade], -net * bar.backlog[day, grade]

@@ -15,6 +15,8 @@ from fuzzyplan.mill.quantities import Floats
 from fuzzyplan.mill.tables import Tables
 
 YARD_LEVELS = 1000
+# An outer level stands for all beyond it, so it must lie this many cells from 0, clear of any blur.
+MARGIN = 4
 
 
 class BarStocks:
@@ -25,10 +27,11 @@ class BarStocks:
         hours = days.regular[:, 1] + days.overtime_limit + self.routes.setup[..., None]
         each = np.where(self.possible, self.routes.hours[..., 1] + self.routes.setup[..., None], np.inf)
         self.most_batches = np.floor(hours / each + 1e-6)[:, :, None]
-        self.below = swing * days.batch_tons.max() + self.bars.orders.max(axis=(1, 2))
-        self.spans = self.below + swing * days.batch_tons.max()
+        reach, opening = swing * days.batch_tons.max(), self.bars.opening
+        self.above = reach + opening.max(axis=1, initial=0)
+        self.below = reach + self.bars.orders.max(axis=(1, 2)) - opening.min(axis=1, initial=0)
         self.most_levels = int(points ** (1 / self.bars.orders.shape[1]))
-        most_points = (self.most_levels + 2) ** self.bars.orders.shape[1] if points else 0
+        most_points = (self.most_levels + 2 + 2 * MARGIN) ** self.bars.orders.shape[1] if points else 0
         self._room = np.empty((len(days.slope) + 1) * most_points)
 
     def cheapest(self, batch_cost: Floats) -> tuple[float, Floats]:
@@ -57,11 +60,12 @@ class BarStocks:
         return float(total), batches
 
     def _path(self, bar: int, batch_cost: Floats, by_ton: Floats) -> tuple[float, Floats]:
-        cell = cell_for(self.routes.tons[:, bar], self.spans[bar] / self.most_levels)
-        levels, (grades, days) = int(self.spans[bar] / cell) + 2, self.bars.orders.shape[1:]
+        cell = cell_for(self.routes.tons[:, bar], (self.below[bar] + self.above[bar]) / self.most_levels)
+        below, above = max(self.below[bar] / cell, MARGIN), max(self.above[bar] / cell, MARGIN)
+        levels, (grades, days) = int(below + above) + 2, self.bars.orders.shape[1:]
         sizes = self.routes.tons[:, bar] / cell
         due = np.pad(self.bars.orders[bar], [(0, 0), (1, 0)]).cumsum(axis=1) - self.bars.opening[bar, :, None]
-        first = np.floor((due - self.below[bar]) / cell)
+        first = np.floor(due / cell - below)
         is_rounded = np.any(np.abs(sizes - sizes.round()) > ROUNDING) | np.array(
             self.bars.extra[bar].any(axis=1)
         )

@@ -23,7 +23,7 @@ from fuzzyplan.mill.quantities import Floats
 from fuzzyplan.mill.rules import Constraints
 
 # With no more counts than this, the solver alone is as quick.
-FEW_COUNTS = 100
+FEW_COUNTS = 60
 # The solver's time goes into each node's program, so these keep it small and skip what does not pay.
 LEAN = {
     "mip_pscost_minreliable": 1,
@@ -72,7 +72,8 @@ class Auto(Tightened):
         return self.options.lookahead == EXACT and not self.decisions.may_end_late
 
     def _prove(self, task: Task, starts_well: bool, **settings: Any) -> fp.Result:
-        if isinstance(task.aim, Satisfying):
+        # From a poor start, the many cases of ConvexMinMax would be built again and again.
+        if isinstance(task.aim, Satisfying) and (starts_well or isinstance(task.aggregator, fp.Min)):
             settings["tighten"] = partial(self._enough_at, task.aim.band)
             task = replace(
                 task, rules={name: rule for name, rule in task.rules.items() if name not in ENOUGH}

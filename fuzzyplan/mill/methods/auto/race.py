@@ -25,8 +25,10 @@ MOVES_A_FEW_COUNTS, ENOUGH_MOVES = 5000, 900_000
 # A small mill that may end this far from its bound needs only a quarter of them.
 LOOSE_GAP = 5e-3
 BOUNDING_STEPS = 400
-# On a large mill, the solver adds nothing in less time than this for each count, squared.
-SECONDS_TO_PROVE = 1e-5
+# Seconds for each count, squared: what the solver needs to bound a large mill, and to have a hope of a proof.
+SECONDS_TO_BOUND, SECONDS_TO_PROVE = 2e-7, 1e-5
+# Its bound is the better one on some mills, so it gets this share of the time for each of up to two threads.
+BOUNDING_SHARE = 0.3
 # Most proofs that end at all end sooner than this, and what is found beside them is then not used.
 SECONDS_ALONE = 5
 
@@ -60,6 +62,10 @@ class Race:
         can_anneal = not self._is_over() and self.track.can_anneal(self._patience())
         while can_anneal and not self._is_over() and not (self.rounds and self._is_worth_proving()):
             self._round(self.threads, self._patience(), lambda: clock.interrupted)
+            if self.rounds == 1:
+                self._bound_by_solver(searches=True)
+        if not can_anneal:
+            self._bound_by_solver(searches=False)
         proof = None
         if standings.best is None or (not self._is_over() and self._is_worth_proving()):
             proof = self._proof(searches=can_anneal)
@@ -74,8 +80,14 @@ class Race:
     def _is_worth_proving(self) -> bool:
         if not self.track.is_large or self.standings.best is None:
             return True
-        is_ample = self.clock.seconds_left > SECONDS_TO_PROVE * self.track.counts.size**2
-        return is_ample and self.rounds >= 2
+        return self._has_time(SECONDS_TO_PROVE) and self.rounds >= 2
+
+    def _has_time(self, seconds_a_square: float) -> bool:
+        return self.clock.seconds_left > seconds_a_square * self.track.counts.size**2
+
+    def _has_cases(self) -> bool:
+        """The solver then has a use for every thread, and no bound until it has been through them all."""
+        return isinstance(self.task.aggregator, fp.ConvexMinMax)
 
     def _patience(self) -> float:
         """Seconds for the next step, which leave some to the solver if its turn is next."""
@@ -94,30 +106,48 @@ class Race:
         jobs: list[Callable[[fp.Clock], Any]] = [
             partial(climb.go_on, moves, is_stopped) for climb in self.climbs
         ]
+        distinct = len(self.aim.grades_to_favour())
         if track.is_large and not self.rounds and not isinstance(self.aim, Largest):
-            jobs[len(self.aim.grades_to_favour()) :] = [partial(track.bound, BOUNDING_STEPS)]
+            jobs[distinct:] = [partial(track.bound, BOUNDING_STEPS)]
+        elif track.is_large:
+            del jobs[max(distinct, threads) :]
         for outcome in fp.side_by_side(jobs, threads=threads, time_limit=seconds):
             self.standings.enter(outcome)
         self.rounds += 1
 
-    def _proof(self, *, searches: bool) -> fp.Result:
-        standings, ended = self.standings, threading.Event()
+    def _bound_by_solver(self, *, searches: bool) -> None:
+        """A spell of the solver, where it will not get a longer one later."""
+        if self._has_cases():
+            return
+        is_due_later = self._is_worth_proving() or (searches and self._has_time(2 * SECONDS_TO_PROVE))
+        if not (self._is_over() or is_due_later) and self._has_time(SECONDS_TO_BOUND):
+            spell = self._proof(searches=searches, share=BOUNDING_SHARE * min(2, self.threads))
+            self.standings.enter(spell)
+            self.standings.enter(spell.bound)
+
+    def _proof(self, *, searches: bool, share: float = 1) -> fp.Result:
+        """If the solver has all of the time, the search beside it ends with it."""
+        standings, ended, is_last = self.standings, threading.Event(), share == 1
         task = self.task if standings.best is None else replace(self.task, start=standings.best.values)
         starts_well = standings.best is not None and self.rounds > 0
-        # The cases of ConvexMinMax have a use for every thread.
-        threads = self.threads if isinstance(task.aggregator, fp.ConvexMinMax) else 1
+        threads = self.threads if self._has_cases() else 1
 
         def prove(clock: fp.Clock) -> fp.Result:
             settings = {"gap": standings.gap, "threads": threads, "progress": standings.relay}
             try:
-                return self.prove(task, starts_well, time_limit=clock.seconds_left, **settings)
+                return self.prove(task, starts_well, time_limit=share * clock.seconds_left, **settings)
             finally:
                 ended.set()
 
+        def is_stopped() -> bool:
+            return self.clock.interrupted or (is_last and ended.is_set())
+
         def search(clock: fp.Clock) -> None:
-            ended.wait(min(SECONDS_ALONE, clock.seconds_left / 4))
-            while not ended.is_set() and clock.seconds_left > 3 * self.track.settling:
-                self._round(self.threads - 1, clock.seconds_left, lambda: ended.is_set() or clock.interrupted)
+            ended.wait(0 if self.track.is_large else min(SECONDS_ALONE, clock.seconds_left / 4))
+            while (
+                not (ended.is_set() or standings.is_closed) and clock.seconds_left > 3 * self.track.settling
+            ):
+                self._round(self.threads - 1, clock.seconds_left, is_stopped)
 
         jobs: list[Callable[[fp.Clock], Any]] = (
             [prove, search] if searches and threads < self.threads else [prove]

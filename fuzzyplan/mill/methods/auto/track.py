@@ -15,7 +15,7 @@ import fuzzyplan as fp
 from fuzzyplan.mill.aims import Aim, Cheapest
 from fuzzyplan.mill.methods.auto.standings import Standings
 from fuzzyplan.mill.methods.base import Method, Task, found
-from fuzzyplan.mill.pacing import Allowance
+from fuzzyplan.mill.pacing import FOREVER, Allowance
 from fuzzyplan.mill.replay import Replay
 from fuzzyplan.mill.warming import COMPILING, is_ready
 
@@ -23,11 +23,12 @@ if TYPE_CHECKING:
     from fuzzyplan.mill.annealing.annealer import Annealer
     from fuzzyplan.mill.bounding.ascent import Ascent
 
-FOREVER = Allowance(math.inf, lambda: False)
+# For each count and day. In less time, a cooling does better to mend a known plan.
+SECONDS_TO_START_HOT = 3e-6
 
 
 class Track:
-    """`settling` is the seconds that the last finish took. Numba is slow to import, so it waits for a use."""
+    """`settling` is the seconds of the quickest finish. Numba is slow to import, so it waits for a use."""
 
     def __init__(self, method: Method, task: Task, standings: Standings, clock: fp.Clock) -> None:
         self.method, self.task, self.standings, self.clock = method, task, standings, clock
@@ -43,7 +44,7 @@ class Track:
         held = [whole == start[whole] for whole in (decisions.counts, decisions.first, decisions.switches)]
         task = replace(self.task, rules=self.task.rules | {"held": held}, start=start)
         result = Method.solve(self.method, task, time_limit=self.clock.seconds_left, gap=0)
-        self.settling = time.monotonic() - began
+        self.settling = min(self.settling or math.inf, time.monotonic() - began)
         return result if found(result) else None
 
     def can_anneal(self, seconds: float) -> bool:
@@ -63,8 +64,11 @@ class Track:
     ) -> fp.Result | None:
         """None if the cooling finds nothing that could beat `best`."""
         annealer = self._annealer(level, favoured, seed)
-        if best is not None and self.is_large:
-            annealer.start_from(best.values[self.counts])
+        is_starved = allowance.seconds < SECONDS_TO_START_HOT * self.counts.size * self.method.mill.days
+        # A climb's small steps are best taken from its last plan, and its large ones afresh.
+        is_warm = is_starved or (best is not None and self.aim.tries > 1 and seed % 2)
+        if self.is_large and is_warm and (start := best or self.standings.best):
+            annealer.start_from(start.values[self.counts])
         for cost in annealer.cool(moves, allowance):
             self.standings.tell(cost if isinstance(self.aim, Cheapest) else None)
         if (plan := annealer.plan()) is None or (allowance.is_stopped() and not self.clock.interrupted):

@@ -1,0 +1,117 @@
+"""The default method on mills that are large enough for annealing, and on tiny ones made to pass for such."""
+
+import signal
+import threading
+from dataclasses import replace
+
+import pytest
+from pytest import approx  # noqa: PT013
+
+import fuzzyplan as fp
+from fuzzyplan import mill
+from fuzzyplan.mill import warming
+from fuzzyplan.mill.methods import base
+from fuzzyplan.mill.methods.auto import method, race, track
+from fuzzyplan.mill.pacing import FOREVER, Allowance
+from tests.mill.mills import TINY, one_route, stored
+from tests.mill.test_bounds import tiny
+
+# From a separate HiGHS model.
+MONTH_BOUND, MONTH_PLAN = 7_889_298, 8_020_737.73
+
+
+@pytest.fixture(params=["small", "large"])
+def size(request, monkeypatch):
+    monkeypatch.setattr(method, "FEW_COUNTS", 0)
+    monkeypatch.setattr(race, "BOUNDING_STEPS", 20)
+    monkeypatch.setattr(base, "MOST_COUNTS_UNAIDED", 0 if request.param == "large" else 1000)
+
+
+@pytest.mark.parametrize("kind", TINY)
+def test_a_race_ends_on_the_optimum_of_brute_force(kind, size):
+    works, _, least = tiny(kind, 0)
+    plan = mill.plan(works, gap=0, time_limit=None)
+    assert (plan.status, plan.cost, plan.bound) == ("optimal", approx(least), approx(least))
+
+
+@pytest.mark.parametrize(
+    ("kind", "settings"),
+    [(0, {}), (1, {"aggregator": fp.ConvexMinMax(0.6)}), (2, {"objective": "profit"}), (-1, {"threads": 1})],
+)
+def test_a_flexible_race_agrees_with_the_thesis_s_form(kind, settings, size):
+    works, settings = (
+        tiny(list(TINY)[kind], 1)[0],
+        settings | {"band": (0.7, 1.2), "gap": 1e-6, "time_limit": None},
+    )
+    plan, expected = (
+        mill.plan(works, **settings),
+        mill.plan(works, method="linearized", **settings | {"threads": 1}),
+    )
+    assert (plan.status, plan.satisfaction) == ("optimal", approx(expected.satisfaction, abs=1e-4))
+
+
+def test_a_race_finds_the_largest_share_that_can_be_rolled(size):
+    """Four batches fit, which are 200 t of the 180 t ordered."""
+    plan = mill.plan(one_route(orders=[[[180]]]), band=(0.5, 1.5), time_limit=None)
+    assert "cannot be produced, so the range stops at 111.1%" in plan.notes[0]
+
+
+def test_a_race_proves_that_there_is_no_plan(size):
+    assert mill.plan(one_route(orders=[[[300]]]), time_limit=None).status == "infeasible"
+
+
+def test_a_month_is_proven_to_a_loose_gap_in_the_same_way_on_any_number_of_threads(monkeypatch):
+    monkeypatch.setattr(race, "MOVES_A_COUNT", 400)
+    monkeypatch.setattr(race, "BOUNDING_STEPS", 100)
+    works = stored("month")
+    plan, again = (
+        mill.plan(works, crisp=True, gap=0.015, time_limit=None, threads=count) for count in (2, 1)
+    )
+    assert (plan, plan.status, mill.check(works, plan).faults) == (again, "optimal", ())
+    assert MONTH_BOUND < plan.cost <= plan.bound / 0.985
+    assert plan.bound < MONTH_PLAN
+
+
+def test_a_large_mill_has_a_plan_and_a_bound_before_its_machine_code_is_ready(monkeypatch):
+    monkeypatch.setattr(track, "is_ready", lambda *_: False)
+    works = stored("month")
+    plan = mill.plan(works, crisp=True, time_limit=20)
+    assert (plan.status, mill.check(works, plan).faults) == ("feasible", ())
+    assert 0.9 * MONTH_BOUND < plan.bound < MONTH_PLAN
+
+
+@pytest.mark.parametrize(("name", "crisp"), [("week", True), ("month", True), ("month", False)])
+def test_ctrl_c_during_a_race_keeps_its_best_plan(name, crisp):
+    seen = []
+
+    def press_at_the_first_plan(state):
+        if state.best is not None and "band" not in state.stage and not seen:
+            seen.append(state.best)
+            signal.raise_signal(signal.SIGINT)
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    plan = mill.plan(stored(name), crisp=crisp, time_limit=None, progress=press_at_the_first_plan)
+    signal.signal(signal.SIGINT, before)
+    assert (plan.status, mill.check(stored(name), plan).faults) == ("feasible", ())
+    assert plan.bound < plan.cost <= seen[0] + 0.01
+
+
+def test_an_error_in_the_progress_function_ends_the_race():
+    def fail(state):
+        if state.best is not None:
+            raise KeyError("mine")
+
+    with pytest.raises(KeyError, match="mine"):
+        mill.plan(replace(stored("week"), order_band=None), time_limit=None, progress=fail)
+
+
+def test_a_wait_for_machine_code_can_end_while_the_compiling_goes_on():
+    done, uses = threading.Event(), []
+
+    def first_use():
+        uses.append(done.wait(20))
+
+    assert not warming.is_ready("test", first_use, Allowance(0, lambda: False), print)
+    done.set()
+    assert warming.is_ready("test", first_use, FOREVER, print)
+    assert uses == [True]
