@@ -26,10 +26,11 @@ def test_it_never_beats_brute_force(kind):
 
 def test_it_stands_in_when_the_search_finds_nothing(monkeypatch):
     monkeypatch.setattr(tightened, "SOLVER_OPTIONS", {"presolve": "off", "time_limit": 0.0})
-    works = stored("p05")
+    works = stored("p04")
     plan = mill.plan(works)
     assert (plan.status, plan.satisfaction, mill.check(works, plan).faults) == ("feasible", None, ())
     assert "rule of thumb" in plan.notes[0]
+    assert 1_200_000 < plan.bound < 1_395_566.91  # the optimum from a separate model
 
 
 def test_a_quarter_has_a_plan_however_soon_the_search_ends():

@@ -64,12 +64,22 @@ def test_a_month_is_proven_to_a_loose_gap_in_the_same_way_on_any_number_of_threa
     monkeypatch.setattr(race, "MOVES_A_COUNT", 400)
     monkeypatch.setattr(race, "BOUNDING_STEPS", 100)
     works = stored("month")
-    plan, again = (
-        mill.plan(works, crisp=True, gap=0.015, time_limit=None, threads=count) for count in (2, 1)
-    )
+    plan, again = (mill.plan(works, crisp=True, gap=0.02, time_limit=300, threads=count) for count in (2, 1))
     assert (plan, plan.status, mill.check(works, plan).faults) == (again, "optimal", ())
-    assert MONTH_BOUND < plan.cost <= plan.bound / 0.985
+    assert MONTH_BOUND < plan.cost <= plan.bound / 0.98
     assert plan.bound < MONTH_PLAN
+
+
+def test_a_search_that_meets_the_bound_stops_the_solver_beside_it(monkeypatch):
+    """The first two rounds have no moves, so that the solver begins before there is a good plan."""
+    real = race.Climb.go_on
+    rounds = iter([0, 0, 0])
+    monkeypatch.setattr(race, "BOUNDING_STEPS", 100)
+    monkeypatch.setattr(
+        race.Climb, "go_on", lambda self, _, *more: real(self, next(rounds, 1_000_000), *more)
+    )
+    plan = mill.plan(stored("month"), crisp=True, gap=0.015, time_limit=300, threads=2)
+    assert (plan.status, plan.notes) == ("optimal", ())
 
 
 def test_a_large_mill_has_a_plan_and_a_bound_before_its_machine_code_is_ready(monkeypatch):

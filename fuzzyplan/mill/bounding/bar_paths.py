@@ -140,9 +140,10 @@ def _trace(bar: BarCosts, levels: int, grids: Floats, point: int, batches: Float
     """The batches only guide the prices, so the steps at the outer levels need not be found."""
     days, grades = bar.shift.shape
     for day in range(days - 1, -1, -1):
-        costs, is_moving = grids[day], True
-        while is_moving:
-            is_moving = False
+        # Steps that cost nothing can lead in a circle.
+        costs, is_moving, turns = grids[day], True, grades * levels
+        while is_moving and turns:
+            is_moving, turns = False, turns - 1
             for grade in range(grades):
                 stride = levels ** (grades - 1 - grade)
                 for billet, size in enumerate(bar.sizes[day]):

@@ -33,6 +33,10 @@ BOUNDING_SHARE = 0.3
 SECONDS_ALONE = 5
 
 
+class _ClosedError(Exception):
+    """The search has met the bound. An error is what stops the job beside it."""
+
+
 class Race:
     def __init__(
         self,
@@ -123,10 +127,10 @@ class Race:
         if not (self._is_over() or is_due_later) and self._has_time(SECONDS_TO_BOUND):
             spell = self._proof(searches=searches, share=BOUNDING_SHARE * min(2, self.threads))
             self.standings.enter(spell)
-            self.standings.enter(spell.bound)
+            self.standings.enter(spell and spell.bound)
 
-    def _proof(self, *, searches: bool, share: float = 1) -> fp.Result:
-        """If the solver has all of the time, the search beside it ends with it."""
+    def _proof(self, *, searches: bool, share: float = 1) -> fp.Result | None:
+        """If the solver has all of the time, the search ends with it. None if the search met the bound."""
         standings, ended, is_last = self.standings, threading.Event(), share == 1
         task = self.task if standings.best is None else replace(self.task, start=standings.best.values)
         starts_well = standings.best is not None and self.rounds > 0
@@ -144,12 +148,15 @@ class Race:
 
         def search(clock: fp.Clock) -> None:
             ended.wait(0 if self.track.is_large else min(SECONDS_ALONE, clock.seconds_left / 4))
-            while (
-                not (ended.is_set() or standings.is_closed) and clock.seconds_left > 3 * self.track.settling
-            ):
+            while not ended.is_set() and clock.seconds_left > 3 * self.track.settling:
                 self._round(self.threads - 1, clock.seconds_left, is_stopped)
+                if standings.is_closed and self.track.is_large:
+                    raise _ClosedError
 
         jobs: list[Callable[[fp.Clock], Any]] = (
             [prove, search] if searches and threads < self.threads else [prove]
         )
-        return fp.side_by_side(jobs, time_limit=self.clock.seconds_left)[0]
+        try:
+            return fp.side_by_side(jobs, time_limit=self.clock.seconds_left)[0]
+        except _ClosedError:
+            return None
