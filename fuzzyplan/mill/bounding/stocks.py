@@ -91,7 +91,7 @@ def _spread(value: Floats, holding: Floats, backlog: Floats) -> Floats:
 class Yards:
     def __init__(self, tables: Tables, *, on_grids: bool) -> None:
         _, self.billets, days, routes = tables
-        self.batch_tons, self.usable = days.batch_tons, (routes.tons > 0).any(axis=1)[:, None]
+        self.batch_tons, self.usable = days.batch_tons, routes.tons.max(axis=1)[:, None] > 0
         quickest = np.where(routes.tons > 0, routes.hours[..., 1], np.inf).min(axis=1)
         heated = np.floor((days.regular[:, 1] + days.overtime_limit) / quickest + 1e-6) * days.batch_tons
         # Nobody buys more than the remaining days can heat.

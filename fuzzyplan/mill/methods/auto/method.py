@@ -64,8 +64,12 @@ class Auto(Tightened):
         seconds = settings.pop("time_limit")
         if not (task.aim and self._is_exact and self.decisions.counts.size > FEW_COUNTS):
             return self._prove(task, False, time_limit=seconds, **settings)
-        race = Race(self, task, self._prove, **settings)
-        return fp.side_by_side([race.run], time_limit=seconds)[0]
+
+        def race(clock: fp.Clock) -> fp.Result:
+            return Race(self, task, self._prove, clock, **settings).run()
+
+        # As a job, all of it is safe from Ctrl-C.
+        return fp.side_by_side([race], time_limit=seconds)[0]
 
     @property
     def _is_exact(self) -> bool:

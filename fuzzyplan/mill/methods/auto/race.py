@@ -43,23 +43,22 @@ class Race:
         method: Method,
         task: Task,
         prove: Callable[..., fp.Result],
+        clock: fp.Clock,
         *,
         gap: float,
         threads: int,
         progress: Callable[[fp.Progress], None] | None,
     ) -> None:
         assert task.aim
-        self.method, self.task, self.prove, self.threads = method, task, prove, threads
+        self.task, self.prove, self.clock, self.threads, self.rounds = task, prove, clock, threads, 0
         self.aim, self.standings = task.aim, Standings(task.aim, gap, progress)
-        self.rounds = 0
+        self.track = Track(method, task, self.standings, clock)
+        favoured = self.aim.grades_to_favour()
+        twice = favoured * 2 if len(favoured) == 1 else favoured
+        self.climbs = [Climb(self.track, grade, place << 32) for place, grade in enumerate(twice)]
 
-    def run(self, clock: fp.Clock) -> fp.Result:
-        standings, favoured = self.standings, self.aim.grades_to_favour()
-        self.clock, self.track = clock, Track(self.method, self.task, standings, clock)
-        self.climbs = [
-            Climb(self.track, grade, place << 32)
-            for place, grade in enumerate(favoured * (1 + (len(favoured) == 1)))
-        ]
+    def run(self) -> fp.Result:
+        standings, clock = self.standings, self.clock
         if self.track.counts in self.task.start:
             standings.enter(self.track.settle(self.task.start))
         standings.enter(self.track.bound(0, clock))
@@ -76,10 +75,8 @@ class Race:
         return standings.result(proof, interrupted=clock.interrupted)
 
     def _is_over(self) -> bool:
-        return (
-            self.standings.is_closed
-            or self.clock.seconds_left <= 2 * self.track.settling * self.track.is_large
-        )
+        reserve = 2 * self.track.settling if self.track.is_large else 0
+        return self.standings.is_closed or self.clock.seconds_left <= reserve
 
     def _is_worth_proving(self) -> bool:
         if not self.track.is_large or self.standings.best is None:
@@ -97,13 +94,14 @@ class Race:
         """Seconds for the next step, which leave some to the solver if its turn is next."""
         return self.clock.seconds_left * (0.5 if self._is_worth_proving() else 1)
 
+    def _moves(self) -> int:
+        counts = self.track.counts.size
+        moves = max(MOVES_A_COUNT * counts, min(MOVES_A_FEW_COUNTS * counts, ENOUGH_MOVES))
+        is_loose = self.standings.gap >= LOOSE_GAP and not self.track.is_large
+        return moves * 2 ** min(self.rounds, DOUBLINGS) // (4 if is_loose else 1)
+
     def _round(self, threads: int, seconds: float, is_stopped: Callable[[], bool]) -> None:
-        track, best = self.track, self.standings.best
-        moves = max(
-            MOVES_A_COUNT * track.counts.size, min(MOVES_A_FEW_COUNTS * track.counts.size, ENOUGH_MOVES)
-        )
-        moves *= 2 ** min(self.rounds, DOUBLINGS)
-        moves //= 4 if self.standings.gap >= LOOSE_GAP and not track.is_large else 1
+        track, best, moves = self.track, self.standings.best, self._moves()
         for climb in self.climbs if self.rounds else []:
             if climb.favoured is None and is_better(self.aim, best, climb.best):
                 climb.learn(best)

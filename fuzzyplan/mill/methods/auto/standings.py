@@ -76,10 +76,8 @@ class Standings:
             if proof.stop_reason == "finished" or not is_better(self.aim, self.best, proof):
                 self.best = proof
         assert self.best
-        if interrupted:
-            self.best = replace(self.best, stop_reason="interrupt")
-        if not found(self.best) or (proof is not None and proof.status == self.best.status == "optimal"):
-            return self.best
+        if not found(self.best) or (self.best is proof and proof.status == "optimal"):
+            return replace(self.best, stop_reason="interrupt") if interrupted else self.best
         is_closed = self.is_closed
         unsettled: Any = "numerics" if proof is not None and proof.stop_reason == "numerics" else "limit"
         return replace(
