@@ -11,7 +11,7 @@ import cvxpy as cp
 import numpy as np
 
 import fuzzyplan as fp
-from fuzzyplan.mill.aims import Satisfying
+from fuzzyplan.mill.aims import Cheapest, Satisfying
 from fuzzyplan.mill.bands import Band, orders_of
 from fuzzyplan.mill.decisions import BAR, BILLET, DAY, GRADE
 from fuzzyplan.mill.methods.auto.race import Race
@@ -34,6 +34,8 @@ LEAN = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
 }
+# With few counts, more nodes are quicker than more cuts.
+NIMBLE = {"mip_allow_cut_separation_at_nodes": False}
 ONLY_PROVING = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_rens": False,
@@ -82,7 +84,8 @@ class Auto(Tightened):
             task = replace(
                 task, rules={name: rule for name, rule in task.rules.items() if name not in ENOUGH}
             )
-        options = LEAN | ONLY_PROVING if starts_well else LEAN
+        is_nimble = isinstance(task.aim, Cheapest) and self.decisions.counts.size <= FEW_COUNTS
+        options = LEAN | (ONLY_PROVING if starts_well else NIMBLE if is_nimble else {})
         return super().solve(task, lazy=[self.decisions.first], options=options, **settings)
 
     def _enough_at(self, band: Band, floors: Mapping[str, float]) -> list[cp.Constraint]:
