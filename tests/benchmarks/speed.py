@@ -38,6 +38,9 @@ class Run(NamedTuple):
     seconds: float
     megabytes: float
 
+    def shown(self, value_format):
+        return "" if self.value is None else f"{self.value:{value_format}}"
+
     def cells(self, gap_format=".3%"):
         if self.value is None:
             return (
@@ -102,7 +105,7 @@ def small(asked):
     ours = {}
     for label, works in (case for cases in sets.values() for case in cases):
         run = ours[label] = apart(measure, works, crisp=True, time_limit=asked.limit)
-        row(label, f"{run.value or math.nan:,.0f}", *run.cells())
+        row(label, run.shown(",.0f"), *run.cells())
     for name in ("stored", "fresh"):
         row(f"{name}, geometric mean", "", *_means([ours[label] for label, _ in sets[name]]))
 
@@ -142,7 +145,7 @@ def large(asked):
             *(fresh(name, each, seed) for seed in seeds(asked) for each in LOADS),
         ]:
             run = apart(measure, works, crisp=True, time_limit=asked.limit)
-            row(label, "auto", f"{run.value or math.nan:,.0f}", *run.cells(".2%"))
+            row(label, "auto", run.shown(",.0f"), *run.cells(".2%"))
         with ThreadPoolExecutor(2) as pool:
             settings = {"crisp": True, "threads": 1, "time_limit": asked.limit}
             rivals = {"Glover": "linearized", "SCIP": "scip"}
@@ -151,7 +154,7 @@ def large(asked):
                 for rival, how in rivals.items()
             }
         for rival, future in runs.items():
-            row(name, rival, f"{future.result().value or math.nan:,.0f}", *future.result().cells(".2%"))
+            row(name, rival, future.result().shown(",.0f"), *future.result().cells(".2%"))
 
 
 def flexible(asked):
@@ -168,7 +171,7 @@ def flexible(asked):
         works = with_vague_capacity(works) if is_vague else works
         run = apart(measure, works, aggregator=aggregator, time_limit=asked.limit)
         described = type(aggregator).__name__, "fuzzy" if is_vague else "firm"
-        row(label, *described, f"{run.value or math.nan:.4f}", *run.cells(".4f"))
+        row(label, *described, run.shown(".4f"), *run.cells(".4f"))
 
 
 def build(works):

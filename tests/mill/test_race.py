@@ -10,9 +10,11 @@ from pytest import approx  # noqa: PT013
 import fuzzyplan as fp
 from fuzzyplan import mill
 from fuzzyplan.mill import warming
+from fuzzyplan.mill.first_plan import first_plan
 from fuzzyplan.mill.methods import base
 from fuzzyplan.mill.methods.auto import method, race, track
 from fuzzyplan.mill.pacing import FOREVER, Allowance
+from tests.benchmarks.draws import LOADS, SIZES, drawn_mill
 from tests.mill.mills import TINY, one_route, stored
 from tests.mill.test_bounds import tiny
 
@@ -80,6 +82,13 @@ def test_a_search_that_meets_the_bound_stops_the_solver_beside_it(monkeypatch):
     )
     plan = mill.plan(stored("month"), crisp=True, gap=0.015, time_limit=300, threads=2)
     assert (plan.status, plan.notes) == ("optimal", ())
+
+
+def test_a_month_too_full_for_the_rule_of_thumb_gets_a_plan_before_any_round(monkeypatch):
+    works = drawn_mill(1, *SIZES["month"], LOADS["nearly full"])
+    monkeypatch.setattr(race.Race, "_round", lambda *_: pytest.fail("A round began."))
+    plan = mill.plan(works, crisp=True, gap=0.25, time_limit=None)
+    assert (first_plan(works, None), mill.check(works, plan).faults) == (None, ())
 
 
 def test_a_large_mill_has_a_plan_and_a_bound_before_its_machine_code_is_ready(monkeypatch):

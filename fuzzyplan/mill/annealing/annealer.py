@@ -29,6 +29,8 @@ from fuzzyplan.mill.tables import Tables
 
 # From a known plan, the cooling resumes this far in, and broken rules weigh so many times their least.
 WARM, WARY = 0.6, 30
+# What an hour is made to cost, in the units of the heat, when any plan will do.
+HASTE = 3
 # The clock is read after so many moves divided by the days, since a move takes time in proportion to them.
 MOVES_A_LOOK, FEWEST_LOOKS = 400_000, 10
 
@@ -71,6 +73,17 @@ class Annealer:
     def cost(self) -> float:
         """Of the best plan so far, or inf."""
         return float(self.walk.totals[BEST])
+
+    def value_hours(self) -> None:
+        """Look for a quick plan rather than a cheap one, which is the way into a mill that is nearly full.
+
+        `cost` then includes a price on each hour.
+        """
+        routes = self.tables.routes
+        extra = HASTE * self.unit * (routes.hours[..., 2] + routes.setup[..., None])
+        self.tables = self.tables._replace(routes=routes._replace(cost=routes.cost + extra))
+        self.mildest[:-1] += extra.max() / self.mill.batch_tons.min()
+        self.walk.weights[:] = self.mildest
 
     def start_from(self, counts: Floats) -> None:
         """The cooling then begins warm rather than hot, so that most of these batches stay."""

@@ -17,6 +17,7 @@ from fuzzyplan.mill.methods.auto.climb import Climb
 from fuzzyplan.mill.methods.auto.standings import Standings, is_better
 from fuzzyplan.mill.methods.auto.track import Track
 from fuzzyplan.mill.methods.base import Method, Task
+from fuzzyplan.mill.pacing import Allowance
 
 # Moves of a cooling for each count of batches in the model, and the times that later rounds may double them.
 MOVES_A_COUNT, DOUBLINGS = 1500, 2
@@ -24,6 +25,8 @@ MOVES_A_COUNT, DOUBLINGS = 1500, 2
 MOVES_A_FEW_COUNTS, ENOUGH_MOVES = 5000, 900_000
 # A small mill that may end this far from its bound needs only a quarter of them.
 LOOSE_GAP = 5e-3
+# Moves for each count in the tries for any plan at all, where the rule of thumb has found none.
+MOVES_TO_BEGIN = 150, 600
 BOUNDING_STEPS = 400
 # Seconds for each count, squared: what the solver needs to bound a large mill, and to have a hope of a proof.
 SECONDS_TO_BOUND, SECONDS_TO_PROVE = 2e-7, 1e-5
@@ -63,6 +66,10 @@ class Race:
             standings.enter(self.track.settle(self.task.start))
         standings.enter(self.track.bound(0, clock))
         can_anneal = not self._is_over() and self.track.can_anneal(self._patience())
+        for moves in MOVES_TO_BEGIN if can_anneal and self.track.is_large else ():
+            if standings.best is None:
+                allowance = Allowance(self._patience(), lambda: clock.interrupted)
+                standings.enter(self.track.any_plan(moves * self.track.counts.size, allowance))
         while can_anneal and not self._is_over() and not (self.rounds and self._is_worth_proving()):
             self._round(self.threads, self._patience(), lambda: clock.interrupted)
             if self.rounds == 1:

@@ -16,6 +16,7 @@ from fuzzyplan.mill.aims import Aim, Cheapest
 from fuzzyplan.mill.methods.auto.standings import Standings
 from fuzzyplan.mill.methods.base import Method, Task, found
 from fuzzyplan.mill.pacing import FOREVER, Allowance
+from fuzzyplan.mill.plans import Plan
 from fuzzyplan.mill.replay import Replay
 from fuzzyplan.mill.warming import COMPILING, is_ready
 
@@ -35,7 +36,7 @@ class Track:
         self.aim: Aim = standings.aim
         self.counts = method.decisions.counts
         self.is_large = method.is_large
-        self.settling = 0.0
+        self.settling, self._is_tight = 0.0, False
         self._ascent: Ascent | None = None
 
     def settle(self, start: Mapping[cp.Variable, Any]) -> fp.Result | None:
@@ -53,6 +54,15 @@ class Track:
 
         return self._is_ready("annealing", first_use, seconds)
 
+    def any_plan(self, moves: int, allowance: Allowance) -> fp.Result | None:
+        level = self.aim.first_level
+        annealer = self._annealer(level, None, 0)
+        annealer.value_hours()
+        for _ in annealer.cool(moves, allowance):
+            self.standings.tell()
+        plan = annealer.plan()
+        return None if plan is None else self._finish(plan, level)
+
     def anneal(
         self,
         level: float,
@@ -66,11 +76,12 @@ class Track:
         annealer = self._annealer(level, favoured, seed)
         is_starved = allowance.seconds < SECONDS_TO_START_HOT * self.counts.size * self.method.mill.days
         # A climb's small steps are best taken from its last plan, and its large ones afresh.
-        is_warm = is_starved or (best is not None and self.aim.tries > 1 and seed % 2)
+        is_warm = is_starved or self._is_tight or (best is not None and self.aim.tries > 1 and seed % 2)
         if self.is_large and is_warm and (start := best or self.standings.best):
             annealer.start_from(start.values[self.counts])
         for cost in annealer.cool(moves, allowance):
             self.standings.tell(cost if isinstance(self.aim, Cheapest) else None)
+        self._is_tight |= annealer.cost == math.inf and isinstance(self.aim, Cheapest)
         if (plan := annealer.plan()) is None or (allowance.is_stopped() and not self.clock.interrupted):
             return None
         run = Replay(self.method.mill, plan)
@@ -79,11 +90,7 @@ class Track:
             or not self.aim.may_beat(best, annealer.cost, run.accepted)
         ):
             return None
-        if (
-            result := self.settle(self.method.start_from(plan) | self.aim.own_values(level, run.accepted))
-        ) is not None:
-            self.standings.tell(self.aim.value_of(result))
-        return result
+        return self._finish(plan, level)
 
     def bound(self, steps: int, clock: fp.Clock) -> float:
         """With no steps or no time, it is the rough bound that needs no machine code."""
@@ -98,6 +105,12 @@ class Track:
         if steps and not clock.seconds_left:
             return self.standings.bound
         return self.aim.bound(lambda least, most: ascent.bound(Tables.of(mill, theta, least, most)))
+
+    def _finish(self, plan: Plan, level: float) -> fp.Result | None:
+        own = self.aim.own_values(level, Replay(self.method.mill, plan).accepted)
+        if (result := self.settle(self.method.start_from(plan) | own)) is not None:
+            self.standings.tell(self.aim.value_of(result))
+        return result
 
     def _annealer(self, level: float, favoured: int | None, seed: int) -> Annealer:
         from fuzzyplan.mill.annealing.annealer import Annealer
