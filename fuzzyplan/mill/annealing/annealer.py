@@ -85,6 +85,10 @@ class Annealer:
         self.mildest[:-1] += extra.max() / self.mill.batch_tons.min()
         self.walk.weights[:] = self.mildest
 
+    def reheat(self) -> None:
+        """Let a finished cooling go on, with the weights that it has learnt."""
+        self.progress = WARM
+
     def start_from(self, counts: Floats) -> None:
         """The cooling then begins warm rather than hot, so that most of these batches stay."""
         (batches, sizes), whole = self.walk.schedule, counts.round().astype(int)

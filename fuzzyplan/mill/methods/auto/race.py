@@ -25,8 +25,8 @@ MOVES_A_COUNT, DOUBLINGS = 1500, 2
 MOVES_A_FEW_COUNTS, ENOUGH_MOVES = 5000, 900_000
 # A small mill that may end this far from its bound needs only a quarter of them.
 LOOSE_GAP = 5e-3
-# Moves for each count in the tries for any plan at all, where the rule of thumb has found none.
-MOVES_TO_BEGIN = 150, 600
+# Where the rule of thumb finds no plan: moves for each count in a try for any, and tries before the solver's.
+MOVES_TO_BEGIN, TRIES_ALONE = 50, 5
 BOUNDING_STEPS = 400
 # Seconds for each count, squared: what the solver needs to bound a large mill, and to have a hope of a proof.
 SECONDS_TO_BOUND, SECONDS_TO_PROVE = 2e-7, 1e-5
@@ -66,11 +66,10 @@ class Race:
             standings.enter(self.track.settle(self.task.start))
         standings.enter(self.track.bound(0, clock))
         can_anneal = not self._is_over() and self.track.can_anneal(self._patience())
-        for moves in MOVES_TO_BEGIN if can_anneal and self.track.is_large else ():
-            if standings.best is None:
-                allowance = Allowance(self._patience(), lambda: clock.interrupted)
-                standings.enter(self.track.any_plan(moves * self.track.counts.size, allowance))
-        while can_anneal and not self._is_over() and not (self.rounds and self._is_worth_proving()):
+        for _ in range(TRIES_ALONE):
+            if can_anneal and self._lacks_a_start():
+                self._begin(self._patience(), lambda: clock.interrupted)
+        while can_anneal and self._wants_a_round():
             self._round(self.threads, self._patience(), lambda: clock.interrupted)
             if self.rounds == 1:
                 self._bound_by_solver(searches=True)
@@ -84,6 +83,12 @@ class Race:
     def _is_over(self) -> bool:
         reserve = 2 * self.track.settling if self.track.is_large else 0
         return self.standings.is_closed or self.clock.seconds_left <= reserve
+
+    def _lacks_a_start(self) -> bool:
+        return self.track.is_large and self.standings.best is None
+
+    def _wants_a_round(self) -> bool:
+        return not (self._is_over() or self._lacks_a_start() or (self.rounds and self._is_worth_proving()))
 
     def _is_worth_proving(self) -> bool:
         if not self.track.is_large or self.standings.best is None:
@@ -106,6 +111,10 @@ class Race:
         moves = max(MOVES_A_COUNT * counts, min(MOVES_A_FEW_COUNTS * counts, ENOUGH_MOVES))
         is_loose = self.standings.gap >= LOOSE_GAP and not self.track.is_large
         return moves * 2 ** min(self.rounds, DOUBLINGS) // (4 if is_loose else 1)
+
+    def _begin(self, seconds: float, is_stopped: Callable[[], bool]) -> None:
+        moves = MOVES_TO_BEGIN * self.track.counts.size
+        self.standings.enter(self.track.any_plan(moves, Allowance(seconds, is_stopped)))
 
     def _round(self, threads: int, seconds: float, is_stopped: Callable[[], bool]) -> None:
         track, best, moves = self.track, self.standings.best, self._moves()
@@ -154,7 +163,10 @@ class Race:
         def search(clock: fp.Clock) -> None:
             ended.wait(0 if self.track.is_large else min(SECONDS_ALONE, clock.seconds_left / 4))
             while not ended.is_set() and clock.seconds_left > 3 * self.track.settling:
-                self._round(self.threads - 1, clock.seconds_left, is_stopped)
+                if self._lacks_a_start():
+                    self._begin(clock.seconds_left, is_stopped)
+                else:
+                    self._round(self.threads - 1, clock.seconds_left, is_stopped)
                 if standings.is_closed and self.track.is_large:
                     raise _ClosedError
 

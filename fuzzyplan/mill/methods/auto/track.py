@@ -38,6 +38,7 @@ class Track:
         self.is_large = method.is_large
         self.settling, self._is_tight = 0.0, False
         self._ascent: Ascent | None = None
+        self._hasty: Annealer | None = None
 
     def settle(self, start: Mapping[cp.Variable, Any]) -> fp.Result | None:
         """The best answer that has the whole numbers of `start`."""
@@ -55,9 +56,14 @@ class Track:
         return self._is_ready("annealing", first_use, seconds)
 
     def any_plan(self, moves: int, allowance: Allowance) -> fp.Result | None:
-        level = self.aim.first_level
-        annealer = self._annealer(level, None, 0)
-        annealer.value_hours()
+        """Each try goes on from where the last one ended."""
+        level, annealer = self.aim.first_level, self._hasty
+        if annealer is None:
+            annealer = self._hasty = self._annealer(level, None, 0)
+            annealer.value_hours()
+        else:
+            annealer.reheat()
+            self._is_tight = True
         for _ in annealer.cool(moves, allowance):
             self.standings.tell()
         plan = annealer.plan()
@@ -75,6 +81,7 @@ class Track:
         """None if the cooling finds nothing that could beat `best`."""
         annealer = self._annealer(level, favoured, seed)
         is_starved = allowance.seconds < SECONDS_TO_START_HOT * self.counts.size * self.method.mill.days
+        # On a tight mill, a hot start seldom finds its way back to a valid plan.
         # A climb's small steps are best taken from its last plan, and its large ones afresh.
         is_warm = is_starved or self._is_tight or (best is not None and self.aim.tries > 1 and seed % 2)
         if self.is_large and is_warm and (start := best or self.standings.best):
