@@ -8,6 +8,7 @@ from pytest import approx  # noqa: PT013
 
 import fuzzyplan as fp
 from fuzzyplan import mill
+from tests.crossing import crossed
 from tests.mill.brute_force import least_cost
 from tests.mill.mills import TINY, one_route, random_mill, stored
 from tests.mill.test_planning import EXACT
@@ -20,9 +21,9 @@ def exactly(works, method, **settings):
     return mill.plan(works, method=method, epsilon=0, **EXACT, **settings)
 
 
-@pytest.mark.parametrize("method", THESIS)
-@pytest.mark.parametrize(("name", "best_known"), [("p01", 510_431.08), ("p02", 714_243.34)])
-def test_the_exact_algorithms_prove_the_best_known_costs(name, best_known, method):
+@pytest.mark.parametrize(("method", "name"), crossed(THESIS, ["p02", "p01"]))
+def test_the_exact_algorithms_prove_the_best_known_costs(name, method):
+    best_known = {"p01": 510_431.08, "p02": 714_243.34}[name]
     plan = exactly(stored(name), method, crisp=True)
     assert (plan.status, plan.cost, plan.bound) == ("optimal", *[approx(best_known, abs=0.02)] * 2)
 
@@ -54,8 +55,7 @@ def test_the_reheat_cannot_be_stretched_to_shorten_a_dearer_one(method):
     assert exactly(works, method).cost == approx(1000 + 2200)
 
 
-@pytest.mark.parametrize("method", WHOLE)
-@pytest.mark.parametrize("aggregator", [fp.Min(), fp.ConvexMinMax()])
+@pytest.mark.parametrize(("method", "aggregator"), crossed(WHOLE, [fp.ConvexMinMax(), fp.Min()]))
 def test_flexible_plans_agree(method, aggregator):
     works = replace(random_mill(1, billets=1, bars=2, grades=1, days=2, fuzzy=True), order_band=[0.3, 1.4])
     ours, theirs = (exactly(works, name, aggregator=aggregator) for name in ("auto", method))

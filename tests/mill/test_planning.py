@@ -35,7 +35,16 @@ def test_tiny_mills_agree_with_brute_force(kind):
         ("worked", fp.Min(), 1_609_002.40, (1_270_058.96, 1_899_365.98), 0.676796),
         ("worked", fp.ConvexMinMax(0.6), 1_609_002.40, (1_270_058.96, 1_899_365.98), 0.783193),
         ("worked_fuzzy_capacity", fp.Min(), 1_422_511.18, (1_280_662.60, 1_570_995.21), 0.670894),
-        ("worked_fuzzy_capacity", fp.ConvexMinMax(0.6), 1_422_511.18, (1_280_662.60, 1_570_995.21), 0.776550),
+        pytest.param(
+            *(
+                "worked_fuzzy_capacity",
+                fp.ConvexMinMax(0.6),
+                1_422_511.18,
+                (1_280_662.60, 1_570_995.21),
+                0.776550,
+            ),
+            marks=pytest.mark.thorough,
+        ),
     ],
 )
 def test_the_worked_example_gives_an_independent_models_answers(name, aggregator, placed, ends, satisfaction):

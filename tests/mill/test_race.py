@@ -15,6 +15,7 @@ from fuzzyplan.mill.methods import base
 from fuzzyplan.mill.methods.auto import method, race, track
 from fuzzyplan.mill.pacing import FOREVER, Allowance
 from tests.benchmarks.draws import LOADS, SIZES, drawn_mill
+from tests.crossing import crossed
 from tests.mill.mills import TINY, one_route, stored
 from tests.mill.test_bounds import tiny
 
@@ -36,11 +37,9 @@ def test_a_race_ends_on_the_optimum_of_brute_force(kind, size):
     assert (plan.status, plan.cost, plan.bound) == ("optimal", approx(least), approx(least))
 
 
-@pytest.mark.parametrize(
-    ("kind", "settings"),
-    [(0, {}), (1, {"aggregator": fp.ConvexMinMax(0.6)}), (2, {"objective": "profit"}), (-1, {"threads": 1})],
-)
-def test_a_flexible_race_agrees_with_the_thesis_s_form(kind, settings, size):
+@pytest.mark.parametrize(("kind", "size"), crossed([0, 1, 2, -1], ["large", "small"]), indirect=["size"])
+def test_a_flexible_race_agrees_with_the_thesis_s_form(kind, size):
+    settings = [{}, {"aggregator": fp.ConvexMinMax(0.6)}, {"objective": "profit"}, {"threads": 1}][kind]
     works, settings = (
         tiny(list(TINY)[kind], 1)[0],
         settings | {"band": (0.7, 1.2), "gap": 1e-6, "time_limit": None},
@@ -94,7 +93,7 @@ def test_a_month_too_full_for_the_rule_of_thumb_gets_a_plan_before_any_round(mon
 def test_a_large_mill_has_a_plan_and_a_bound_before_its_machine_code_is_ready(monkeypatch):
     monkeypatch.setattr(track, "is_ready", lambda *_: False)
     works = stored("month")
-    plan = mill.plan(works, crisp=True, time_limit=20)
+    plan = mill.plan(works, crisp=True, time_limit=10)
     assert (plan.status, mill.check(works, plan).faults) == ("feasible", ())
     assert 0.9 * MONTH_BOUND < plan.bound < MONTH_PLAN
 

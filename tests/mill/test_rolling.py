@@ -7,6 +7,7 @@ from pytest import approx  # noqa: PT013
 
 from fuzzyplan import mill
 from fuzzyplan.mill import Revision
+from tests.crossing import crossed
 from tests.mill.brute_force import least_cost
 from tests.mill.mills import TINY, one_route, random_mill, stored
 from tests.mill.test_planning import EXACT
@@ -49,8 +50,9 @@ def test_the_worked_example_is_carried_out_in_whole_batches(lookahead):
     assert plan.cost == approx(1_609_002.40, abs=0.01) if lookahead == "exact" else plan.cost > 1_609_002.39
 
 
-@pytest.mark.parametrize("lookahead", LOOKAHEADS)
-@pytest.mark.parametrize("method", ["auto", "linearized", "tree", "benders"])
+@pytest.mark.parametrize(
+    ("lookahead", "method"), crossed(LOOKAHEADS, ["linearized", "tree", "benders", "auto"])
+)
 def test_flexible_orders_and_fuzzy_capacity_roll_with_every_method(lookahead, method):
     works = replace(random_mill(1, billets=1, bars=2, grades=1, days=2, fuzzy=True), order_band=[0.5, 1.4])
     plan = mill.roll(works, lookahead=lookahead, method=method, **EXACT)
@@ -148,12 +150,11 @@ def test_the_quick_search_foresees_the_rounding_that_the_proven_one_misses():
     assert (counts(plan), plan.closing_backlog, plan.status) == ([2, 4], 0, "feasible")
 
 
-@pytest.mark.parametrize("kind", TINY)
-def test_the_quick_search_carries_out_sound_days(kind):
-    for seed in range(2):
-        works = replace(random_mill(seed, **TINY[kind]), order_band=[0.8, 1.1] if seed else None)
-        plan = mill.roll(works, lookahead="both", time_limit=None, threads=1)
-        assert plan.status == "infeasible" or mill.check(works, plan, allow_backlog=True).faults == ()
+@pytest.mark.parametrize(("kind", "seed"), crossed(list(TINY), range(2)))
+def test_the_quick_search_carries_out_sound_days(kind, seed):
+    works = replace(random_mill(seed, **TINY[kind]), order_band=[0.8, 1.1] if seed else None)
+    plan = mill.roll(works, lookahead="both", time_limit=None, threads=1)
+    assert plan.status == "infeasible" or mill.check(works, plan, allow_backlog=True).faults == ()
 
 
 @pytest.mark.parametrize("band", [None, (0.5, 1)])

@@ -9,6 +9,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 import fuzzyplan as fp
+from tests.crossing import crossed
 
 
 class Trucks:
@@ -47,9 +48,9 @@ class Trucks:
         return (low, high), scores.max(), degrees[scores >= scores.max() - 1e-9].sum(axis=1).max()
 
 
-@pytest.mark.parametrize(("threads", "tightens"), [(1, True), (2, False), (2, True)])
-@pytest.mark.parametrize(("seed", "gamma"), list(enumerate([1, 1, 0.9, 0.6, 0.6, 0.3, 0])))
-def test_every_search_finds_the_most_satisfying_answer(seed, gamma, threads, tightens):
+@pytest.mark.parametrize(("seed", "search"), crossed(range(7), [(2, True), (1, True), (2, False)]))
+def test_every_search_finds_the_most_satisfying_answer(seed, search):
+    gamma, (threads, tightens) = [1, 1, 0.9, 0.6, 0.6, 0.3, 0][seed], search
     trucks = Trucks(seed)
     aggregator = fp.Min() if gamma == 1 else fp.ConvexMinMax(gamma)
     result = trucks.model.solve(aggregator, threads=threads, tighten=trucks.tighten if tightens else None)
