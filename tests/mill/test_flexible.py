@@ -6,6 +6,7 @@ from pytest import approx  # noqa: PT013
 
 import fuzzyplan as fp
 from fuzzyplan import mill
+from tests.crossing import crossed
 from tests.mill.mills import assert_same_mill, one_route, random_mill
 from tests.mill.test_planning import EXACT
 
@@ -34,8 +35,7 @@ def test_a_flexible_plan_carries_the_firm_one():
     assert mill.plan(WORKS, **EXACT).firm == mill.plan(WORKS, crisp=True, **EXACT)
 
 
-@pytest.mark.parametrize("aggregator", [fp.Min(), fp.ConvexMinMax()])
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(("seed", "aggregator"), crossed(range(4), [fp.Min(), fp.ConvexMinMax()]))
 def test_a_key_order_stays_firm_whatever_the_general_band(seed, aggregator):
     works = random_mill(seed, billets=1, bars=2, grades=2, days=2)
     own = np.full((*works.orders.shape, 2), np.nan)

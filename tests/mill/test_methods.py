@@ -28,16 +28,15 @@ def test_the_exact_algorithms_prove_the_best_known_costs(name, method):
     assert (plan.status, plan.cost, plan.bound) == ("optimal", *[approx(best_known, abs=0.02)] * 2)
 
 
-@pytest.mark.parametrize("kind", TINY)
-def test_every_method_agrees_with_brute_force(kind):
-    for seed in range(2):
-        works = random_mill(seed, **TINY[kind])
-        expected = least_cost(works, 0.5 if "fuzzy" in TINY[kind] else None)
-        for method in WHOLE:
-            plan = exactly(works, method)
-            assert (plan.status, plan.cost) == (
-                ("optimal", approx(expected, rel=1e-7)) if expected < math.inf else ("infeasible", None)
-            )
+@pytest.mark.parametrize(("kind", "seed"), crossed(list(TINY), range(2)))
+def test_every_method_agrees_with_brute_force(kind, seed):
+    works = random_mill(seed, **TINY[kind])
+    expected = least_cost(works, 0.5 if "fuzzy" in TINY[kind] else None)
+    for method in WHOLE:
+        plan = exactly(works, method)
+        assert (plan.status, plan.cost) == (
+            ("optimal", approx(expected, rel=1e-7)) if expected < math.inf else ("infeasible", None)
+        )
 
 
 @pytest.mark.parametrize("seed", [0, 2, 3, 4])

@@ -36,13 +36,8 @@ def test_tiny_mills_agree_with_brute_force(kind):
         ("worked", fp.ConvexMinMax(0.6), 1_609_002.40, (1_270_058.96, 1_899_365.98), 0.783193),
         ("worked_fuzzy_capacity", fp.Min(), 1_422_511.18, (1_280_662.60, 1_570_995.21), 0.670894),
         pytest.param(
-            *(
-                "worked_fuzzy_capacity",
-                fp.ConvexMinMax(0.6),
-                1_422_511.18,
-                (1_280_662.60, 1_570_995.21),
-                0.776550,
-            ),
+            *("worked_fuzzy_capacity", fp.ConvexMinMax(0.6)),
+            *(1_422_511.18, (1_280_662.60, 1_570_995.21), 0.776550),
             marks=pytest.mark.thorough,
         ),
     ],

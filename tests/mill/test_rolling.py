@@ -25,20 +25,19 @@ def dear_to_hold(days, **changes):
     return one_route(days, **daily | changes)
 
 
-@pytest.mark.parametrize("kind", TINY)
-def test_a_full_exact_window_costs_what_brute_force_does(kind):
-    for seed in range(3):
-        works = random_mill(seed, **TINY[kind])
-        expected = least_cost(works, 0.5 if "fuzzy" in TINY[kind] else None)
-        plan = mill.roll(works, **EXACT)
-        if expected < math.inf:
-            assert (plan.status, plan.cost, plan.closing_backlog) == (
-                "optimal",
-                approx(expected, rel=1e-7),
-                0,
-            )
-        else:
-            assert plan.status == "infeasible" or plan.closing_backlog > 0
+@pytest.mark.parametrize(("kind", "seed"), crossed(list(TINY), range(3)))
+def test_a_full_exact_window_costs_what_brute_force_does(kind, seed):
+    works = random_mill(seed, **TINY[kind])
+    expected = least_cost(works, 0.5 if "fuzzy" in TINY[kind] else None)
+    plan = mill.roll(works, **EXACT)
+    if expected < math.inf:
+        assert (plan.status, plan.cost, plan.closing_backlog) == (
+            "optimal",
+            approx(expected, rel=1e-7),
+            0,
+        )
+    else:
+        assert plan.status == "infeasible" or plan.closing_backlog > 0
 
 
 @pytest.mark.parametrize("lookahead", LOOKAHEADS)

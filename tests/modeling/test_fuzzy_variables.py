@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from pytest import approx  # noqa: PT013
 
 import fuzzyplan as fp
+from tests.crossing import crossed
 
 ORDER = fp.Lexicographic()
 
@@ -51,8 +52,7 @@ def test_the_expected_value_of_a_product_is_exact():
     assert isinstance(result[x], fp.Triangular)
 
 
-@pytest.mark.parametrize("solver", ["HIGHS", "SCIPY"])
-@pytest.mark.parametrize("sense", [cp.Minimize, cp.Maximize])
+@pytest.mark.parametrize(("solver", "sense"), crossed(["HIGHS", "SCIPY"], [cp.Maximize, cp.Minimize]))
 @settings(max_examples=4)
 @given(limit=st.lists(st.integers(0, 8), min_size=3, max_size=3).map(sorted))
 def test_whole_triangles_agree_with_sorting_them_all(solver, sense, limit):
