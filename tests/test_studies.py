@@ -1,6 +1,9 @@
+import pytest
+
 from tests.benchmarks import thesis_studies
 
 
+@pytest.mark.thorough
 def test_the_quick_studies_fill_every_table(capsys):
     thesis_studies.main(["--quick"])
     tables = capsys.readouterr().out.split("## ")[1:]

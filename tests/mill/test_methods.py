@@ -88,16 +88,16 @@ def test_a_search_that_is_stopped_keeps_a_plan_and_a_true_bound(method):
     assert plan.bound <= 714_243.35
 
 
-def test_the_penalised_cost_rises_to_the_worked_examples_optimum():
-    plan = mill.plan(mill.example(), crisp=True, method="penalty", epsilon=0, **EXACT)
+@pytest.mark.parametrize(
+    ("name", "least"), [("p01", 510_431.08), pytest.param("worked", 1_609_002.40, marks=pytest.mark.thorough)]
+)
+def test_the_penalised_cost_rises_to_the_optimum(name, least):
+    works = mill.example() if name == "worked" else stored(name)
+    plan = mill.plan(works, crisp=True, method="penalty", epsilon=0, **EXACT)
     penalised = [row.penalised_cost for row in plan.penalty_log]
     assert [row.mu for row in plan.penalty_log[:3]] == [10, 100, 1000]
-    assert np.all(np.diff([*penalised, 1_609_002.40]) > -0.01)
-    assert (plan.status, plan.partial_batches, plan.cost) == (
-        "optimal",
-        False,
-        approx(1_609_002.40, abs=0.01),
-    )
+    assert np.all(np.diff([*penalised, least]) > -0.01)
+    assert (plan.status, plan.partial_batches, plan.cost) == ("optimal", False, approx(least, abs=0.01))
 
 
 def test_a_part_filled_batch_pays_a_whole_setup(tmp_path):
