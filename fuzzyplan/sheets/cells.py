@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,11 +11,12 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 
 from fuzzyplan.errors import DataError
 from fuzzyplan.sheets.dates import SERIALS, Day, day_readings
-from fuzzyplan.sheets.grids import Grid, Merged, Sheets, Shown, Unreadable
+from fuzzyplan.sheets.grids import Grid, Merged, Sheets, Shown, Unreadable, overlong_lines
 from fuzzyplan.sheets.locales import Convention, Locale, Value
 from fuzzyplan.sheets.numerals import clock_hours, number_readings
 from fuzzyplan.sheets.units import WEIGHTS, split_unit
 from fuzzyplan.sheets.visibility import ALL_VISIBLE, Visibility
+from fuzzyplan.text import quoted
 
 MERGED = "is merged with the cell above. Unmerge them, and give each row its own value."
 
@@ -57,6 +58,10 @@ class Cell:
 
     def fault(self, problem: str) -> str:
         return f"sheet {self.sheet}, cell {self.address}: {problem}"
+
+    def repeats(self, first: Cell) -> str:
+        """The fault of a name that an earlier cell has too."""
+        return self.fault(f"{quoted(self.text)} repeats cell {first.address}. Keep one.")
 
     def name(self) -> str:
         self._need_value()
@@ -130,3 +135,8 @@ def cells_of(grid: Grid, limit: int | None = None) -> list[list[Cell]]:
         for row, values in enumerate(grid.rows(limit))
         if any(str(value).strip() for value in values)
     ]
+
+
+def overlong_rows(header: Sequence[Cell], body: Sequence[Sequence[Cell]]) -> list[str]:
+    lines = ((row[0].row, [cell.value for cell in row]) for row in body)
+    return list(overlong_lines(header[0].sheet, [cell.value for cell in header], lines))

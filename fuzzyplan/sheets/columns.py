@@ -96,6 +96,9 @@ class LongColumn:
             cell = self.cell(lines[0])
             faults.append(cell.fault(problem(cell)) + self._again(lines))
 
+    def refuse_empty(self, problem: str, faults: list[str]) -> None:
+        self.refuse(self.is_empty, lambda _: problem, faults)
+
     def _again(self, lines: NDArray[Any]) -> str:
         shown = ", ".join(self.cell(line).address for line in lines[1:6])
         more = f" and {len(lines) - 6:,} more" * (len(lines) > 6)

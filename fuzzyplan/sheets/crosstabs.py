@@ -78,8 +78,7 @@ def _places(region: Region, side: int, dimension: str) -> dict[Hashable, int]:
             if header.is_empty:
                 raise DataError(header.fault(f"this column has values but no header. Type its {dimension}."))
             if (first := places.setdefault(label(header, dimension), place)) != place:
-                repeated = region.header[first].address
-                raise DataError(header.fault(f"{quoted(header.text)} repeats cell {repeated}. Keep one."))
+                raise DataError(header.repeats(region.header[first]))
     return places
 
 

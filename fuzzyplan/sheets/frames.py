@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
-from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -46,8 +45,7 @@ def read_table(region: Region, index: Sequence[str], columns: Sequence[str] | No
         for name, place in places.items()
     }
     for name in required:
-        column = region.columns[places[name]]
-        column.refuse(column.is_empty, partial(_blank_value, name), region.faults)
+        region.columns[places[name]].refuse_empty(f"the {name} is empty. Type a number.", region.faults)
     _complete_ends(region, places, values)
     region.note_hidden({name: column for name, column in values.items() if column.dtype == float})
     return pd.DataFrame(values, index=pd.RangeIndex(len(rows))).set_axis(rows)
@@ -72,8 +70,7 @@ def _places(region: Region, given: Sequence[str]) -> dict[str, int]:
         (plain, unit), key = plain_name_and_unit(header.text), name_key(header.text)
         name = names.get(header) or (f"{plain} ({unit})" if unit and uses[key] > 1 else ends.get(key, plain))
         if (first := places.setdefault(name, header.column)) != header.column:
-            repeated = region.header[first].address
-            region.faults.append(header.fault(f"{quoted(header.text)} repeats cell {repeated}. Keep one."))
+            region.faults.append(header.repeats(region.header[first]))
     return places
 
 
@@ -144,7 +141,3 @@ def _complete_ends(region: Region, places: dict[str, int], values: dict[str, Any
         if len({plain_name_and_unit(header.text)[1] for header in headers} - {""}) > 1:
             problem = f"{listed([quoted(header.text) for header in headers])} differ in unit. Use one."
             region.faults.append(headers[0].fault(problem))
-
-
-def _blank_value(name: str, _: Cell) -> str:
-    return f"the {name} is empty. Type a number."

@@ -86,7 +86,7 @@ class Region:
         levels = []
         for name, place in keys.items():
             column = self.columns[place]
-            column.refuse(column.is_empty, partial(_blank_key, name), self.faults)
+            column.refuse_empty(f"the {name} is empty. Type it on every row.", self.faults)
             levels.append(self.labels(place, self.faults, partial(label, dimension=name)))
             self._note_near_twins(column, levels[-1])
         frame = pd.DataFrame({number: pd.factorize(level)[0] for number, level in enumerate(levels)})
@@ -170,7 +170,3 @@ def is_total(cell: Cell) -> bool:
 def is_sum(totals: NDArray[np.float64], rows: NDArray[np.float64]) -> bool:
     with np.errstate(all="ignore"):
         return bool(np.allclose(totals, np.nansum(rows, axis=1), rtol=1e-3))
-
-
-def _blank_key(name: str, _: Cell) -> str:
-    return f"the {name} is empty. Type it on every row."

@@ -7,8 +7,8 @@ import re
 from collections.abc import Hashable
 
 from fuzzyplan.errors import DataError
-from fuzzyplan.sheets.cells import Cell, cells_of
-from fuzzyplan.sheets.grids import Grid, overlong_lines
+from fuzzyplan.sheets.cells import Cell, cells_of, overlong_rows
+from fuzzyplan.sheets.grids import Grid
 from fuzzyplan.sheets.headers import name_key
 from fuzzyplan.sheets.labels import CODE, has_number, label, whole
 from fuzzyplan.sheets.regions import filled
@@ -30,8 +30,7 @@ def setting_cells(grid: Grid) -> list[tuple[Cell, Cell]]:
         if "value" in keys and (
             others := [key for key in (*NAME_HEADERS, *keys) if key in keys.keys() - {"value"}]
         ):
-            lines = ((row[0].row, [cell.value for cell in row]) for row in rows[top + 1 :])
-            if faults := list(overlong_lines(grid.name, [cell.value for cell in header], lines)):
+            if faults := overlong_rows(header, rows[top + 1 :]):
                 raise DataError(faults)
             pairs = [(row[keys[others[0]]], row[keys["value"]]) for row in rows[top + 1 :]]
             break
@@ -46,7 +45,7 @@ def find_setting(pairs: list[tuple[Cell, Cell]], name: str) -> tuple[Cell, Cell]
     found = [pair for pair in pairs if name_key(pair[0].text) == name_key(name)]
     if len(found) > 1:
         (first, _), (second, _) = found[:2]
-        raise DataError(second.fault(f"{quoted(second.text)} repeats cell {first.address}. Keep one."))
+        raise DataError(second.repeats(first))
     return found[0] if found else None
 
 

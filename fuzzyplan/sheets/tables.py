@@ -6,8 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 
 from fuzzyplan.errors import DataError
-from fuzzyplan.sheets.cells import Cell
-from fuzzyplan.sheets.grids import overlong_lines
+from fuzzyplan.sheets.cells import Cell, overlong_rows
 from fuzzyplan.sheets.headers import Column, Sheet, fold, match, names_in
 from fuzzyplan.sheets.visibility import Visibility
 from fuzzyplan.sheets.wide import day_headers
@@ -52,8 +51,7 @@ def scan_table(sheet: Sheet, grids: Grids, faults: list[str]) -> list[Row]:
         raise DataError(f'there is no sheet "{sheet.name}".{suggestion(sheet.name, grids) or " Add it."}')
     top = header_row(sheet, grids[name])
     labels, body = grids[name][top], grids[name][top + 1 :]
-    lines = ((row[0].row, [cell.value for cell in row]) for row in body)
-    faults += overlong_lines(name, [label.value for label in labels], lines)
+    faults += overlong_rows(labels, body)
     days = day_headers(sheet, labels, body, faults)
     columns = [column for column in sheet.columns if not days or column not in (sheet.day, sheet.wide)]
     headers = match([label for label in labels if label not in days], columns, sheet, "column", faults)

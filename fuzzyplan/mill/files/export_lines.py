@@ -75,7 +75,7 @@ class ExportLines:
             if role in (*KEYS, "tons", "open", "whole"):
                 problem = f"{CALLED.get(role, role.capitalize())} is empty. Fill it in, or delete the line."
                 # An empty grade or day does not mean "all" here, since that would multiply an order.
-                cells.refuse(cells.is_empty, lambda _, problem=problem: problem, self.faults)  # type: ignore[misc]
+                cells.refuse_empty(problem, self.faults)
             if role in KEYS:
                 place = self.axes.offset if role == "day" else partial(self._place, role)
                 values[role] = cells.read(place, self.faults)
