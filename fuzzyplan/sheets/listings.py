@@ -10,16 +10,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzyplan.sheets.writing import SHEET_ROWS, WorkbookWriter, write_cell
+from fuzzyplan.sheets.writing import FAINT, INK, SHEET_ROWS, STAMP, WorkbookWriter, write_cell
 from fuzzyplan.text import distinct_names, label_text, xml_safe
 
 SUMMARY = "Summary"
 # Excel keeps the name History for itself, and a number to 15 digits.
 RESERVED, LONGEST_NAME, GREATEST_EXACT = "History", 31, 10**15
 NOT_IN_A_NAME = re.compile(r"[\[\]:*?/\\\x00-\x1f\U00010000-\U0010ffff]|^'|'$")
-# The stated time of writing is fixed, so that the same tables give the same bytes.
-STAMP = datetime.datetime(2000, 1, 1)
-INK, FAINT = "#1F3A4D", "#5B6770"
 ROWS_MEASURED, WIDEST, PROSE_WIDTH, LINE_HEIGHT = 500, 45, 90, 15
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import io
 from collections.abc import Mapping
 from functools import cache
@@ -16,6 +17,9 @@ if TYPE_CHECKING:
 
 # What a sheet of an .xlsx file can hold.
 SHEET_ROWS, CELL_CHARACTERS = 1_048_576, 32_767
+# A fixed time of writing, so that the same content gives the same bytes.
+STAMP = datetime.datetime(2000, 1, 1)
+INK, FAINT = "#1F3A4D", "#5B6770"
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 

@@ -20,12 +20,10 @@ from fuzzyplan.sheets.cells import Book
 from fuzzyplan.sheets.headers import Column
 from fuzzyplan.sheets.limits import read_bytes
 from fuzzyplan.sheets.opening import workbook_sheets
-from fuzzyplan.sheets.writing import SHEET_ROWS, WorkbookWriter, write_cell
+from fuzzyplan.sheets.writing import FAINT, INK, SHEET_ROWS, STAMP, WorkbookWriter, write_cell
 from fuzzyplan.text import xml_safe
 
-# A workbook's stated time of writing, which is fixed so that the same plan gives the same bytes.
-STAMP = datetime.datetime(2000, 1, 1)
-INK, FAINT, RULE, DAY_RULE, YELLOW, GREY = "#1F3A4D", "#5B6770", "#DDE1E4", "#7F8B94", "#FFF9E0", "#F4F5F6"
+RULE, DAY_RULE, YELLOW, GREY = "#DDE1E4", "#7F8B94", "#FFF9E0", "#F4F5F6"
 HEADER_ROW, SPARE_ROWS, A4 = 3, 3, 9
 PROSE_WIDTH, WIDEST, LINE_HEIGHT = 62, 45, 15
 FORMATS = {"t": "#,##0.0", "h": "0.00", "%": "0.0", "": "#,##0.00"}
