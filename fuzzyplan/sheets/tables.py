@@ -87,3 +87,14 @@ def _warn_of_hidden(visibility: Visibility, sheet: Sheet, rows: list[Row]) -> No
 def amount(column: Column, cell: Cell) -> float:
     """The cell's number, which may be a duration in a column of hours and have a currency in one of money."""
     return cell.number(hours=column.unit == "h", money=column.unit.startswith("per "), unit=column.unit)
+
+
+def amount_within(column: Column, cell: Cell, least: float, most: float) -> float:
+    if not least <= (number := amount(column, cell)) <= most:
+        raise DataError(cell.fault(f"{column.name} is {cell.text}, but must be from {least} to {most:g}."))
+    return number
+
+
+def is_filled(row: Row, column: Column) -> bool:
+    """An optional column may be absent from the sheet, as well as empty in this row."""
+    return column in row and not row[column].is_empty

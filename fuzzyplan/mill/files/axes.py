@@ -81,6 +81,10 @@ class Axes:
             remedy = suggestion(label, labels) or remedy
         raise DataError(cell.fault(f'{axis} "{label}" is not {where}.{remedy}'))
 
+    def label(self, axis: str, cell: Cell) -> Any:
+        """The name that a cell means, as the mill spells it."""
+        return self.labels[axis][self.place(axis, cell)]
+
     def offset(self, cell: Cell) -> int:
         """The days from the first to the cell's, which may lie before the first or after the last."""
         first: Any = self.labels["day"][0]

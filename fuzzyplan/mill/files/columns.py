@@ -13,7 +13,7 @@ from fuzzyplan.mill.files import layout
 from fuzzyplan.mill.files.axes import Axes
 from fuzzyplan.sheets.cells import Cell
 from fuzzyplan.sheets.headers import Column, Sheet
-from fuzzyplan.sheets.tables import Row, amount
+from fuzzyplan.sheets.tables import Row, amount, is_filled
 
 # A row's place on each of its sheet's axes; None stands for all.
 Key = tuple[int | None, ...]
@@ -38,7 +38,7 @@ class Columns:
         shape = [len(self.axes.labels[axis]) for axis in axes]
         numbers, cells, named = np.zeros(shape), np.full(shape, None), np.full(shape, -1)
         faults_before, numbers_of = len(self.faults), {}
-        given = {key: row[column] for key, row in rows.items() if column in row and not row[column].is_empty}
+        given = {key: row[column] for key, row in rows.items() if is_filled(row, column)}
         for key, cell in sorted(given.items(), key=lambda item: item[0].count(None)):
             covered = tuple(slice(None) if at is None else slice(at, at + 1) for at in key[: len(axes)])
             detail, number = len(key) - key.count(None), np.nan

@@ -17,7 +17,7 @@ from fuzzyplan.mill.data.order_lines import OrderLine
 from fuzzyplan.mill.data.quantities import BEYOND_THE_THESIS, QUANTITIES
 from fuzzyplan.mill.data.revisions import Revision
 from fuzzyplan.mill.data.validation import shape_faults
-from fuzzyplan.mill.files.json_format import FORMAT_VERSION, json_bytes, misspelt_keys, read_json
+from fuzzyplan.mill.files.json_format import FORMAT_VERSION, is_table, json_bytes, misspelt_keys, read_json
 from fuzzyplan.mill.files.layout import check_mill_size
 from fuzzyplan.text import listed, suggestion
 
@@ -156,7 +156,7 @@ def _unused_notes(unused: dict[str, Any], version: int) -> Iterator[str]:
 
 
 def _line_faults(rows: Any) -> Iterator[str]:
-    if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
+    if not is_table(rows):
         yield 'lines must be a list such as [{"name": "heavy"}, {"name": "light"}].'
         return
     for place, row in enumerate(rows):
@@ -173,7 +173,7 @@ def _line_faults(rows: Any) -> Iterator[str]:
 
 def _row_faults(table: str, rows: Any, known: list[str], required: int) -> Iterator[str]:
     """Each row needs the first `required` of the `known` keys."""
-    if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
+    if not is_table(rows):
         yield f"{table} must be a list of rows, each in {{ }}."
         return
     for place, row in enumerate(rows):

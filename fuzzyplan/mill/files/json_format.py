@@ -43,6 +43,10 @@ def version_fault(version: object) -> str | None:
     return f"is {version!r}, but this release reads up to version {FORMAT_VERSION}. Upgrade fuzzyplan."
 
 
+def is_table(rows: Any) -> bool:
+    return isinstance(rows, list) and all(isinstance(row, dict) for row in rows)
+
+
 def misspelt_keys(keys: Collection[str], known: list[str]) -> list[str]:
     """Other keys are the user's own, but one that is nearly a missing key of ours would be lost unseen."""
     absent = [key for key in known if key not in keys]

@@ -18,7 +18,7 @@ from fuzzyplan.sheets.grids import HEAD_ROWS
 from fuzzyplan.sheets.headers import Column, fold, loose_name_and_unit, name_and_unit
 from fuzzyplan.sheets.locales import NO_HINTS, Hints
 from fuzzyplan.sheets.opening import open_table
-from fuzzyplan.sheets.tables import amount, has_header, header_row, scan_table
+from fuzzyplan.sheets.tables import amount_within, has_header, header_row, scan_table
 
 MINUTES = re.compile(r"(idle|reheat)(?: time| hours)? ?[(\[_]?(?:in )?min(?:ute)?s?\.?[)\]]?")
 TONS_HEADERS = ("tons", "tonnes", "tons rolled", "rolled tons", "rolled", "weight")
@@ -103,11 +103,8 @@ def _read_table(
             if column is WHAT and fold(cell.name()) not in names:
                 raise DataError(cell.fault(f'"{cell.text}" must be one of {", ".join(names)}.'))
             if column in keys:
-                return axes.labels[column.axis][axes.place(column.axis, cell)]
-            if not 0 <= (number := amount(column, cell)) <= LARGEST:
-                raise DataError(
-                    cell.fault(f"{column.name} is {cell.text}, but must be from 0 to {LARGEST:g}.")
-                )
+                return axes.label(column.axis, cell)
+            number = amount_within(column, cell, 0, LARGEST)
             if column is PLANNED and not number:
                 raise DataError(cell.fault("Planned must be above 0, since Actual is divided by it."))
             return number

@@ -20,7 +20,7 @@ from fuzzyplan.mill.files.layout import BANDS, BAR, CUSTOMER, DAY, GRADE, NUMBER
 from fuzzyplan.mill.files.order_words import SUBTOTAL, priority_in
 from fuzzyplan.sheets.cells import Cell
 from fuzzyplan.sheets.headers import Column
-from fuzzyplan.sheets.tables import Row, amount
+from fuzzyplan.sheets.tables import Row, amount, amount_within, is_filled
 
 RANGES = dict(zip(ORDERS.values, [(0, LARGEST), (0, LARGEST), (0, 1), (1, WIDEST_BAND)], strict=True))
 Place = tuple[int, ...]
@@ -43,7 +43,7 @@ class OrderSheet:
         for row in (row for row in rows if not self._is_total(row, rows)):
             place = self._place(row)
             # An order that is about to be replaced may be stale. Its forecast, band or backlog still matters.
-            matters = any(column in row and not row[column].is_empty for column in ORDERS.values[1:])
+            matters = any(is_filled(row, column) for column in ORDERS.values[1:])
             if is_replaced and not (matters or (place and place[2] < 0 and _is_named(row))):
                 continue
             if place:
@@ -137,20 +137,17 @@ class OrderSheet:
                 row[PRIORITY].fault(f'Priority is "{priority}". Type 1 for the first served, 2, and so on.')
             )
         labels = self.axes.labels
-        low, high = (_number(end, row) if end in row and not row[end].is_empty else None for end in BANDS)
+        low, high = (_number(end, row) if is_filled(row, end) else None for end in BANDS)
         what = labels["bar"][place[0]], labels["grade"][place[1]], place[2] + 1, _number(ORDER, row)
         return OrderLine(*what, number, customer, priority_in(priority), low, high)
 
 
 def _is_named(row: Row) -> bool:
-    return any(column in row and not row[column].is_empty for column in ORDERS.labels)
+    return any(is_filled(row, column) for column in ORDERS.labels)
 
 
 def _number(column: Column, row: Row) -> float:
-    (least, most), cell = RANGES[column], row[column]
-    if not least <= (number := amount(column, cell)) <= most:
-        raise DataError(cell.fault(f"{column.name} is {cell.text}, but must be from {least} to {most:g}."))
-    return number
+    return amount_within(column, row[column], *RANGES[column])
 
 
 def line_rows(mill: Mill, rows: dict[Place, dict[Column, Any]]) -> Iterator[tuple[Place, dict[Column, Any]]]:

@@ -19,7 +19,7 @@ from fuzzyplan.sheets.cells import Book, Cell
 from fuzzyplan.sheets.grids import Unreadable
 from fuzzyplan.sheets.headers import Column, fold, name_and_unit
 from fuzzyplan.sheets.limits import read_bytes
-from fuzzyplan.sheets.tables import Row
+from fuzzyplan.sheets.tables import Row, is_filled
 
 # The columns that stand among a sheet's keys or labels, but do not say which row it is.
 NOT_KEYS = (layout.SETTINGS.keys[1], layout.PRIORITY, layout.SET_UP_FOR)
@@ -78,7 +78,7 @@ class OwnContent:
                 )
             elif cells:
                 with suppress(DataError):
-                    self._put(sheet, self._labels(sheet, keys, row), cells, by_key, entries)
+                    self._put(sheet, self._labels(keys, row), cells, by_key, entries)
         return list(own)
 
     def sheets(self, taken: Sequence[str]) -> Iterator[OwnSheet]:
@@ -102,10 +102,10 @@ class OwnContent:
             name = "".join("-" if letter in "[]:*?/\\" else letter for letter in sheet.name).strip("'")
             yield sheet._replace(name=("Own " * (fold(name) in map(fold, taken)) + name)[:31])
 
-    def _labels(self, sheet: MillSheet, keys: Sequence[Column], row: Row) -> Entry:
+    def _labels(self, keys: Sequence[Column], row: Row) -> Entry:
         """The row's keys as the new workbook has them."""
         entry: Entry = {}
-        for column in (column for column in keys if column in row and not row[column].is_empty):
+        for column in (column for column in keys if is_filled(row, column)):
             axis, cell = column.axis.split()[-1], row[column]
             if column.is_day:
                 first, offset = self.axes.labels["day"][0], self.axes.offset(cell)
@@ -115,7 +115,7 @@ class OwnContent:
                     else first + datetime.timedelta(offset)
                 )
             elif axis in self.axes.labels:
-                entry[column] = self.axes.labels[axis][self.axes.place(axis, cell)]
+                entry[column] = self.axes.label(axis, cell)
             else:
                 entry[column] = cell.text
         return {column: entry.get(column) for column in keys}

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from fuzzyplan.errors import DataError
 from fuzzyplan.mill.data.options import EXPECTED_PROFIT
 from fuzzyplan.mill.data.plan import Acceptance, Batch, PenaltyRound, Plan, Purchase, RangeSolve, Substitution
-from fuzzyplan.mill.files.json_format import misspelt_keys
+from fuzzyplan.mill.files.json_format import is_table, misspelt_keys
 
 
 class Kind(NamedTuple):
@@ -152,7 +152,7 @@ def _faults(document: Mapping[str, Any], foreign: set[str]) -> Iterator[str]:
             yield f"{key} must be {kind.description}, not {document[key]!r}."
     for table, row_type in TABLES.items():
         rows = document.get(table, [])
-        if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
+        if not is_table(rows):
             yield f"{table} must be a list of rows, each in {{ }}."
             continue
         for place, row in enumerate(rows):

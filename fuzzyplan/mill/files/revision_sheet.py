@@ -72,4 +72,4 @@ def _value(column: Column, cell: Cell, axes: Axes) -> Any:
         return amount(column, cell)
     if column.is_day:
         return axes.place("day", cell) + 1
-    return axes.labels[column.axis][axes.place(column.axis, cell)]
+    return axes.label(column.axis, cell)

@@ -22,7 +22,7 @@ from fuzzyplan.mill.files.revision_sheet import read_revisions
 from fuzzyplan.mill.files.workbook_tables import WorkbookTables
 from fuzzyplan.sheets.cells import Book, Cell
 from fuzzyplan.sheets.headers import Column
-from fuzzyplan.sheets.tables import Row, amount
+from fuzzyplan.sheets.tables import Row, amount, is_filled
 from fuzzyplan.text import listed
 
 # A sheet's rows by their keys, or None if some could not be placed.
@@ -107,7 +107,7 @@ class WorkbookReader:
         own, row = Columns(self.axes, self.faults), self.tables[layout.LINES][line]
         for column, setting in zip(layout.LINES.values, layout.SETTING_ROWS, strict=False):
             with collecting(self.faults):
-                if column in row and not row[column].is_empty:
+                if is_filled(row, column):
                     own.read_setting(setting, row[column])
         placed = {
             sheet: self._read_table(sheet, self._rows_of(line, self.tables[sheet]), own)
@@ -131,7 +131,7 @@ class WorkbookReader:
         for cell in (self.found.settings.get(layout.SET_UP_FOR), own.get(layout.SET_UP_FOR)):
             with collecting(self.faults):
                 if cell and not cell.is_empty:
-                    values["set_up_for"] = self.axes.labels["bar"][self.axes.place("bar", cell)]
+                    values["set_up_for"] = self.axes.label("bar", cell)
         return values
 
     def _rows_of(self, line: int | None, rows: list[Row]) -> list[Row]:
