@@ -68,30 +68,24 @@ def reading(path: Path, orders: Path | None, hints: Hints, choices: Choices) -> 
     if orders is None and choices != Choices():
         raise DataError("--column, --status and --overdue say how to read an export. Name it with --orders.")
     if path.suffix.lower() == ".json" and not path.is_dir():
-        read = Reading(read_instance(path, needs_orders=orders is None), [], [], [], None)
+        mill, reader, doubts = read_instance(path, needs_orders=orders is None), None, []
     else:
         mill, reader = _read_sheets(path, hints, needs_orders=orders is None)
-        read = Reading(mill, [], [], [f"{path}: {note}" for note in dict.fromkeys(reader.notes)], reader)
-    source, mill = str(path), read.mill
+        doubts = [f"{path}: {note}" for note in dict.fromkeys(reader.notes)]
+    source, understood, left_out = str(path), list[str](), list[str]()
     if orders is not None:
         from fuzzyplan.mill.files.order_export import with_orders
 
-        source = f"{path} with {orders}"
-        planned, understood, left_out, doubts = with_orders(mill, orders, hints, choices)
-        read = Reading(
-            planned,
-            understood,
-            left_out,
-            [*read.doubts, *(f"{orders}: {one}" for one in doubts)],
-            read.sheets,
-        )
-        if mill.band_by_order is not None and planned.band_by_order is None:
-            read.doubts.append(
+        source, had_bands = f"{path} with {orders}", mill.band_by_order is not None
+        mill, understood, left_out, notes = with_orders(mill, orders, hints, choices)
+        doubts += [f"{orders}: {note}" for note in notes]
+        if had_bands and mill.band_by_order is None:
+            doubts.append(
                 f"{source}: the mill's own bands went with its orders. Give the export Band low and high."
             )
-    read.understood.extend(order_book(read.mill.known_on(1)))
-    read.doubts.extend(f"{source}: {note}" for note in unit_warnings(read.mill))
-    return read
+    understood += order_book(mill.known_on(1))
+    doubts += [f"{source}: {note}" for note in unit_warnings(mill)]
+    return Reading(mill, understood, left_out, doubts, reader)
 
 
 def write_mill(mill: Mill, path: FilePath) -> None:
