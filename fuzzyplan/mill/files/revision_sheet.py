@@ -39,17 +39,10 @@ def read_revisions(rows: list[Row], axes: Axes) -> list[Revision]:
     return revisions
 
 
-def revision_rows(revisions: Sequence[Revision], days: Sequence[Any]) -> list[list[Any]]:
+def revision_row(revision: Revision, days: Sequence[Any]) -> dict[Column, Any]:
     """`days` has each day's number or date."""
-    fields = sorted(COLUMNS, key=lambda field: REVISIONS.columns.index(COLUMNS[field]))
-    return [
-        [
-            days[value - 1] if value and field in ("as_of", "day") else value
-            for field in fields
-            for value in [getattr(revision, field)]
-        ]
-        for revision in revisions
-    ]
+    row = {column: getattr(revision, field) for field, column in COLUMNS.items()}
+    return row | {column: days[day - 1] for column, day in row.items() if column.is_day and day}
 
 
 def find_revisions(grids: Grids, version: float) -> list[Row]:

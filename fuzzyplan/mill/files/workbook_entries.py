@@ -16,7 +16,7 @@ from fuzzyplan.mill.files import layout
 from fuzzyplan.mill.files.axes import Axes
 from fuzzyplan.mill.files.layout import LINE, MillSheet
 from fuzzyplan.mill.files.order_sheet import line_rows
-from fuzzyplan.mill.files.revision_sheet import revision_rows
+from fuzzyplan.mill.files.revision_sheet import revision_row
 from fuzzyplan.sheets.headers import Column
 
 Entry = dict[Column, Any]
@@ -46,8 +46,8 @@ def entries(mill: Mill, sheet: MillSheet, version: int) -> list[Entry]:
             if name
         ]
     if sheet is layout.REVISIONS:
-        rows = revision_rows(mill.revisions, Axes.of(mill).labels["day"])
-        return [dict(zip(sheet.columns, row, strict=True)) for row in rows]
+        days = Axes.of(mill).labels["day"]
+        return [revision_row(revision, days) for revision in mill.revisions]
     return list(_table(mill, sheet))
 
 
