@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from numbers import Integral, Real
 from operator import itemgetter
 from types import NoneType
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,9 @@ from numpy.typing import NDArray
 from fuzzyplan.errors import DataError
 from fuzzyplan.mill.data.quantities import LARGEST, Floats
 from fuzzyplan.text import suggestion
+
+if TYPE_CHECKING:
+    from fuzzyplan.mill.data.mill import Mill
 
 ROUNDING = 1e-6
 
@@ -108,9 +111,7 @@ def _problem(field: str, value: object, names: Mapping[str, Sequence[str]]) -> s
     return f"must be a {'whole ' * (kind is Integral)}number{' of 0 or more' * (least == 0)}, not {value!r}."
 
 
-def lines_by_order(
-    lines: Sequence[OrderLine], bars: Sequence[str], grades: Sequence[str], orders: Floats, backlog: Floats
-) -> dict[tuple[int, ...], list[OrderLine]]:
+def lines_by_order(mill: Mill) -> dict[tuple[int, ...], list[OrderLine]]:
     """The lines at the place of their bar, grade and day from 0, made to fit the tons that are planned.
 
     Orders may have been revised or scaled since the lines were read. Lines that come to more than their order
@@ -118,18 +119,26 @@ def lines_by_order(
     only shrink, to the backlog.
     """
     grouped: dict[tuple[int, ...], list[OrderLine]] = {}
-    overdue = np.zeros(backlog.shape)
-    for line in (line for line in lines if line.tons):
-        at = bars.index(line.bar), grades.index(line.grade)
+    overdue = np.zeros(mill.opening_backlog.shape)
+    for line in (line for line in mill.order_lines if line.tons):
+        at = mill.bars.index(line.bar), mill.grades.index(line.grade)
         grouped.setdefault((*at, line.day - 1), []).append(line)
         overdue[at] += line.tons * (line.day < 1)
     for place, group in grouped.items():
-        if place[2] >= orders.shape[2]:
+        if place[2] >= mill.days:
             continue
         stated = overdue[place[:2]] if place[2] < 0 else math.fsum(line.tons for line in group)
-        tons = float(backlog[place[:2]] if place[2] < 0 else orders[place])
+        tons = float(mill.opening_backlog[place[:2]] if place[2] < 0 else mill.orders[place])
         if stated > tons + ROUNDING:
             group[:] = [line._replace(tons=float(line.tons * tons / stated)) for line in group if tons]
         elif place[2] >= 0 and tons > stated + ROUNDING:
             group.append(OrderLine(*group[0][:3], tons - stated))
     return {place: group for place, group in grouped.items() if group}
+
+
+def unlisted_backlog(mill: Mill, lines: Mapping[tuple[int, ...], Sequence[OrderLine]]) -> Floats:
+    """The opening backlog less the overdue ones among `lines`, which are as `lines_by_order` gives them."""
+    backlog = mill.opening_backlog.copy()
+    for (bar, grade, day), group in lines.items():
+        backlog[bar, grade] -= sum(line.tons for line in group) * (day < 0)
+    return backlog

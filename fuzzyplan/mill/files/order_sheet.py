@@ -152,7 +152,7 @@ def _number(column: Column, row: Row) -> float:
 
 def line_rows(mill: Mill, rows: dict[Place, dict[Column, Any]]) -> Iterator[tuple[Place, dict[Column, Any]]]:
     """The orders' rows, with a row for each line in place of an order that has lines."""
-    known = lines_by_order(mill.order_lines, mill.bars, mill.grades, mill.orders, mill.opening_backlog)
+    known = lines_by_order(mill)
     for place in sorted(rows.keys() | known.keys()):
         row, lines = rows.get(place, {}), known.get(place, [])
         if row and not any(line.is_named for line in lines):

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from fuzzyplan.mill.data.mill import Mill
-from fuzzyplan.mill.data.order_lines import lines_by_order
+from fuzzyplan.mill.data.order_lines import lines_by_order, unlisted_backlog
 from fuzzyplan.mill.data.quantities import Floats, reciprocal
 from fuzzyplan.mill.files import layout
 from fuzzyplan.mill.files.axes import Axes
@@ -120,11 +120,7 @@ def _day(mill: Mill, at: int) -> int | datetime.date:
 
 def _without_overdue_lines(mill: Mill) -> Mill:
     """Those stand on the Orders sheet."""
-    backlog = mill.opening_backlog.copy()
-    for (bar, grade, day), lines in lines_by_order(
-        mill.order_lines, mill.bars, mill.grades, mill.orders, mill.opening_backlog
-    ).items():
-        backlog[bar, grade] -= sum(line.tons for line in lines) * (day < 0)
+    backlog = unlisted_backlog(mill, lines_by_order(mill))
     return replace(mill, opening_backlog=np.maximum(backlog.round(9), 0)) if mill.order_lines else mill
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzyplan.mill.data.mill import Mill
-from fuzzyplan.mill.data.order_lines import OrderLine, lines_by_order
+from fuzzyplan.mill.data.order_lines import OrderLine, lines_by_order, unlisted_backlog
 from fuzzyplan.mill.data.quantities import TONS, Floats
 from fuzzyplan.mill.simulation.replay import Replay
 
@@ -59,13 +59,11 @@ def shipments(run: Replay) -> list[Shipment]:
 
 
 def _all_lines(mill: Mill) -> dict[tuple[int, ...], list[OrderLine]]:
-    named = lines_by_order(mill.order_lines, mill.bars, mill.grades, mill.orders, mill.opening_backlog)
+    named = lines_by_order(mill)
     lines: dict[tuple[int, ...], list[OrderLine]] = defaultdict(list)
-    backlog = mill.opening_backlog.copy()
     for place, group in named.items():
         lines[place[:2]] += group if place[2] < mill.days else []
-        backlog[place[:2]] -= sum(line.tons for line in group) * (place[2] < 0)
-    due = np.concatenate([backlog[..., None], mill.orders], axis=-1)
+    due = np.concatenate([unlisted_backlog(mill, named)[..., None], mill.orders], axis=-1)
     for bar, grade, day in np.argwhere(due > TONS).tolist():
         if not day or (bar, grade, day - 1) not in named:
             lines[bar, grade].append(
