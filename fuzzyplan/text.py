@@ -38,6 +38,10 @@ def percent(share: float) -> str:
     return f"{share + 0.0:.{places}%}".replace("-", "−")
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def quoted(text: str) -> str:
     return f'"{printable(text[:LONGEST_QUOTE])}{"..." * (len(text) > LONGEST_QUOTE)}"'
 

@@ -34,10 +34,6 @@ def degree(value: float) -> str:
     return f"{abs(value):.{decimals}f}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def without_noise(values: ArrayLike) -> np.ndarray:
     numbers = np.asarray(values, dtype=float)
     largest = np.abs(numbers[np.isfinite(numbers)]).max(initial=0)

@@ -15,9 +15,9 @@ from fuzzyplan.analysis.report.subject import Subject, called
 from fuzzyplan.analysis.solves import Solves
 from fuzzyplan.errors import ModelError, SolveError
 from fuzzyplan.report.blocks import Block, Column, Notes, Section, Table
-from fuzzyplan.report.formats import amounts, counted
+from fuzzyplan.report.formats import amounts
 from fuzzyplan.solving.expressions import parameter_values
-from fuzzyplan.text import listed
+from fuzzyplan.text import counted, listed
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,9 +9,9 @@ import numpy as np
 from fuzzyplan.analysis.report.subject import Aim, Subject, called
 from fuzzyplan.modeling import Leximin, Min, Priorities
 from fuzzyplan.modeling.scenarios import Scenario
-from fuzzyplan.report.formats import amount, counted, degree
+from fuzzyplan.report.formats import amount, degree
 from fuzzyplan.solving.domains import whole_entries
-from fuzzyplan.text import listed
+from fuzzyplan.text import counted, listed
 
 MOST_OBJECTIVE_TILES = 5
 FIRM = {str(Scenario(0, None)), str(Scenario(None, 0)), str(Scenario(0, 0))}

@@ -22,7 +22,7 @@ from fuzzyplan.sheets.cells import Cell
 from fuzzyplan.sheets.columns import MOST_VALUES_NAMED, LongColumn
 from fuzzyplan.sheets.grids import Unreadable
 from fuzzyplan.sheets.headers import fold
-from fuzzyplan.text import closest, listed, quoted
+from fuzzyplan.text import closest, counted, listed, quoted
 
 KEYS = ("bar", "grade", "day")
 RANGES = {
@@ -115,9 +115,9 @@ class ExportLines:
             stated = amount_in(header.columns[role].text)
             part = part * header.tons_in(role if stated and stated.is_weight else "tons")
         still = part if role == "open" else np.maximum(tons - part, 0).round(9)
-        if (gone := tons - still)[gone > 0].any():
+        if (gone := (tons - still)[tons > still]).size:
             why = f'already delivered, going by "{header.columns[role].text}"'
-            self.left_out.append(f"{gone[gone > 0].sum():,.1f} t of {lines_of(np.sum(gone > 0))}: {why}")
+            self.left_out.append(f"{gone.sum():,.1f} t of {counted(gone.size, 'line')}: {why}")
         return still
 
     def _amounts(self, role: str, cells: LongColumn) -> Floats:
@@ -150,15 +150,14 @@ class ExportLines:
     def _leave_totals(self) -> None:
         """A row that lacks a name or a day, and says that it is a total or else holds the sum of the rest."""
         keys = [cells for role, cells in self.columns.items() if role in KEYS]
-        blank = np.array([cells.is_empty | _where(cells, SUBTOTAL.fullmatch) for cells in keys])
+        says_total = np.array([_where(cells, SUBTOTAL.fullmatch) for cells in keys])
+        blank = says_total | np.array([cells.is_empty for cells in keys])
         if not blank.any():
             return
         texts = [cells for role, cells in self.columns.items() if role not in RANGES]
         totals = blank.any(axis=0) & np.any([_where(cells, SUBTOTAL.fullmatch) for cells in texts], axis=0)
         # A customer may be called Total, and a line of theirs may have lost its day.
-        totals &= (blank.sum(axis=0) > 1) | np.any(
-            [_where(cells, SUBTOTAL.fullmatch) for cells in keys], axis=0
-        )
+        totals &= (blank.sum(axis=0) > 1) | says_total.any(axis=0)
         tons = self._tons()
         totals |= blank.all(axis=0) & np.isclose(tons, tons[~blank.any(axis=0)].sum(), atol=0.5)
         if totals.any():
@@ -185,11 +184,10 @@ class ExportLines:
             if meaning == "closed":
                 self._leave(lines, f"{label.text} is {quoted(status)}")
             elif meaning is None:
+                first, count = self.columns["status"].cell(int(lines.argmax())), int(lines.sum())
                 self.doubts.append(
-                    self.columns["status"]
-                    .cell(int(lines.argmax()))
-                    .fault(
-                        f"the status {quoted(status)} is not known, so its {lines_of(lines.sum())} of "
+                    first.fault(
+                        f"the status {quoted(status)} is not known, so its {counted(count, 'line')} of "
                         f"{self._tons()[lines].sum():,.1f} t in all are planned. To settle it, give "
                         f'--status "{status}=closed" or --status "{status}=open".'
                     )
@@ -234,11 +232,7 @@ class ExportLines:
 
 
 def left_out(rows: NDArray[Any], tons: float, why: str) -> str:
-    return f"{tons:,.1f} t in {lines_of(len(rows))} ({_rows(rows)}): {why}"
-
-
-def lines_of(count: Any) -> str:
-    return f"{count:,} line{'s' * int(count != 1)}"
+    return f"{tons:,.1f} t in {counted(len(rows), 'line')} ({_rows(rows)}): {why}"
 
 
 def _rows(rows: Sequence[int] | NDArray[Any]) -> str:

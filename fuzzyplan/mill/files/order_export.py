@@ -15,7 +15,7 @@ from fuzzyplan.mill.data.mill import Mill, day_name
 from fuzzyplan.mill.data.order_lines import OrderLine, joint_band
 from fuzzyplan.mill.data.quantities import TONS, Floats
 from fuzzyplan.mill.files.axes import Axes
-from fuzzyplan.mill.files.export_lines import ExportLines, left_out, lines_of
+from fuzzyplan.mill.files.export_lines import ExportLines, left_out
 from fuzzyplan.mill.files.layout import BANDS, FORECAST
 from fuzzyplan.mill.files.order_header import HEADERS, Header
 from fuzzyplan.mill.files.order_words import Choices, priority_in
@@ -23,7 +23,7 @@ from fuzzyplan.sheets.columns import MOST_VALUES_NAMED, LongColumn
 from fuzzyplan.sheets.headers import Column
 from fuzzyplan.sheets.locales import Hints
 from fuzzyplan.sheets.opening import open_table
-from fuzzyplan.text import listed, quoted
+from fuzzyplan.text import counted, listed, quoted
 
 
 class Export(NamedTuple):
@@ -143,7 +143,7 @@ def _understood(export: ExportLines) -> list[str]:
     ]
     unread = [label.text for label in header.unread()]
     return [
-        f"{lines_of(export.count)} read{', with ' * bool(taken)}{listed(taken)}.",
+        f"{counted(export.count, 'line')} read{', with ' * bool(taken)}{listed(taken)}.",
         *[f"Columns passed over: {listed(unread, quoted)}."] * bool(unread),
     ]
 
