@@ -166,10 +166,6 @@ class Replay:
             for line, name in enumerate(self.mill.by_line)
         }
 
-    def hours_per_ton(self, line: int = 0) -> Floats:
-        """By billet and bar. With fuzzy capacity it is the weighted average."""
-        return self.capacities[line].hours_per_ton @ self.capacities[line].weights
-
     def costs(self) -> dict[str, float]:
         return {part: math.fsum(day.costs[part] for day in self.days) for part in self.days[0].costs}
 

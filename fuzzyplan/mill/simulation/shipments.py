@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -87,7 +87,8 @@ def _given_up(lines: list[OrderLine], unaccepted: Floats) -> list[float]:
 def _take(free: list[float], due: int, tons: float) -> dict[int, float]:
     """Taking the latest tons that are in time leaves the earlier ones to lines that are due sooner."""
     shipped: dict[int, float] = {}
-    for day in _days_to_try(max(due, 1), len(free)):
+    first = max(due, 1)
+    for day in chain(range(first, 0, -1), range(first + 1, len(free) + 1)):
         if tons <= TONS / 100:
             break
         if (taken := min(tons, free[day - 1])) > TONS / 100:
@@ -95,8 +96,3 @@ def _take(free: list[float], due: int, tons: float) -> dict[int, float]:
             tons -= taken
             shipped[max(day, due)] = shipped.get(max(day, due), 0.0) + taken
     return shipped
-
-
-def _days_to_try(due: int, days: int) -> Iterator[int]:
-    yield from range(due, 0, -1)
-    yield from range(due + 1, days + 1)
