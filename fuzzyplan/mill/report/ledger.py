@@ -10,7 +10,7 @@ from fuzzyplan.errors import DataError
 from fuzzyplan.mill.data.mill import Mill
 from fuzzyplan.mill.data.plan import Plan
 from fuzzyplan.mill.data.quantities import TONS, Floats
-from fuzzyplan.mill.simulation.audit import audit
+from fuzzyplan.mill.simulation.audit import audit_of
 from fuzzyplan.mill.simulation.money import CLOSING, SUBSTITUTION, account
 from fuzzyplan.mill.simulation.replay import Replay
 from fuzzyplan.mill.simulation.shipments import Shipment, shipments
@@ -31,7 +31,7 @@ class Ledger:
         self.replay = Replay(self.mill, plan)
         if self.replay.unsound_rows:
             raise DataError(self.replay.unsound_rows)
-        self.audit = audit(self.mill, plan, may_end_late=plan.closing_backlog is not None)
+        self.audit = audit_of(self.replay, may_end_late=plan.closing_backlog is not None)
         self.bars_held = _positive(self.replay.net_stock)
         self.late = _positive(-self.replay.net_stock)
         owed = np.maximum(self.mill.opening_backlog - self.mill.opening_bars, 0)

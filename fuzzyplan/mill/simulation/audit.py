@@ -71,9 +71,11 @@ class Audit:
 def audit(
     mill: Mill, plan: Plan, *, may_end_late: bool = False, places: Mapping[str, Place] | None = None
 ) -> Audit:
-    mill = mill.known_on(plan.as_of or 1)
-    run = Replay(mill, plan, places)
-    costs = run.costs()
+    return audit_of(Replay(mill.known_on(plan.as_of or 1), plan, places), may_end_late=may_end_late)
+
+
+def audit_of(run: Replay, *, may_end_late: bool) -> Audit:
+    mill, plan, costs = run.mill, run.plan, run.costs()
     cost = math.fsum(costs.values())
     satisfaction = run.satisfaction(cost)
     faults = list(run.unsound_rows)
