@@ -13,7 +13,7 @@ import numpy as np
 
 from fuzzyplan.analysis.comparing.ways import FIRM
 from fuzzyplan.analysis.display import as_text
-from fuzzyplan.analysis.stress.estimates import Estimate, change_of_share, worst_terms
+from fuzzyplan.analysis.stress.estimates import FEWEST_FOR_WORST, Estimate, change_of_share, worst_terms
 from fuzzyplan.analysis.stress.results import Stress, share_of
 from fuzzyplan.arrays import Flags, Floats
 from fuzzyplan.errors import ModelError
@@ -26,8 +26,6 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-# With fewer draws, the worst 5% are too few for an interval.
-LEAST_FOR_WORST = 100
 UNKNOWN = (np.nan, np.nan, np.nan)
 UNCHARGED = (
     "Breaking or bending a rule costs nothing here, so read each gain beside fails and fully_met. "
@@ -108,8 +106,8 @@ class MethodComparison:
         notes += [note for stress in self.stresses.values() for note in stress.notes]
         if self.draws and not self._played[FIRM].stress:
             notes.append("The firm plan has no answer, so there are no differences from it.")
-        if self._senses and 0 < self.draws < LEAST_FOR_WORST:
-            notes.append(f"The worst 5% are left empty, since they need {LEAST_FOR_WORST} draws or more.")
+        if self._senses and 0 < self.draws < FEWEST_FOR_WORST:
+            notes.append(f"The worst 5% are left empty, since they need {FEWEST_FOR_WORST} draws or more.")
         is_free = self._senses and not self._is_priced and self._played[FIRM].stress
         if is_free and any(self._overall(own)[-1] < 1 for own in self._played.values()):
             notes.append(UNCHARGED)
@@ -204,7 +202,7 @@ class MethodComparison:
         if not (own.stress and name and np.isfinite(values := own.stress.objectives[name]).all()):
             return None, None
         values = -self._senses[name] * values
-        return values, worst_terms(values) if values.size >= LEAST_FOR_WORST else None
+        return values, worst_terms(values) if values.size >= FEWEST_FOR_WORST else None
 
     def _overall(self, own: Played) -> list[float]:
         if not own.stress:

@@ -11,6 +11,8 @@ from fuzzyplan.analysis.stress.results import CONFIDENCE
 from fuzzyplan.arrays import Floats
 
 WORST_SHARE = 0.05
+# With fewer draws, the worst 5% are too few for an interval.
+FEWEST_FOR_WORST = 100
 
 
 class Estimate(NamedTuple):

@@ -224,6 +224,11 @@ def added_rules(mill: Mill) -> list[str]:
     return list(found)
 
 
+def has_size_changes(mill: Mill) -> bool:
+    """Whether the order of rolling matters on any line."""
+    return any(line.size_change is not None for line in mill.by_line.values())
+
+
 def with_each_line(mill: Mill, change: Callable[[Mill], Mapping[str, Any]], **shared: Any) -> Mill:
     """`change` is given a mill of one line, and returns new values for some of the fields of `Line`.
 

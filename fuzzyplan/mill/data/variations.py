@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyplan.errors import DataError
+from fuzzyplan.errors import DataError, collecting
 from fuzzyplan.mill.data.line import LINE_FIELDS
 from fuzzyplan.mill.data.mill import Mill, with_each_line
 from fuzzyplan.mill.data.options import OBJECTIVES
@@ -42,10 +42,8 @@ def checked_grid(mill: Mill, grid: Mapping[str, Iterable[Any]], headers: Headers
     checked = {}
     faults: list[str] = []
     for name, values in grid.items():
-        try:
+        with collecting(faults):
             checked[name] = _checked_values(mill, name, values, headers)
-        except DataError as error:
-            faults += error.faults
     if faults:
         raise DataError(faults)
     return checked

@@ -12,7 +12,7 @@ import numpy as np
 
 from fuzzyplan.disk import FilePath, write_whole
 from fuzzyplan.errors import DataError
-from fuzzyplan.mill.data.mill import Mill, day_name
+from fuzzyplan.mill.data.mill import Mill, day_name, has_size_changes
 from fuzzyplan.mill.data.plan import Plan, is_flexible
 from fuzzyplan.mill.report import geometry, planner_rows, solver_terms, verdict
 from fuzzyplan.mill.report.ledger import Ledger
@@ -63,7 +63,7 @@ def report_bytes(mill: Mill, plan: Plan, title: str, kept: Kept | None = None) -
         changes=kept and changes_table(ledger, kept),
         lines={name: [day for day in days if day.line == name] for name in mill.by_line},
         day_names=[day.name for day in days[: mill.days]],
-        has_size_changes=any(line.size_change is not None for line in mill.by_line.values()),
+        has_size_changes=has_size_changes(mill),
         run_tons={
             run[-1]: sum(row.tons for row in run) for _, run in planner_rows.runs_of(ledger) if run[1:]
         },

@@ -9,7 +9,7 @@ from typing import Any
 
 from xlsxwriter.utility import xl_range_abs
 
-from fuzzyplan.mill.data.mill import Mill
+from fuzzyplan.mill.data.mill import Mill, has_size_changes
 from fuzzyplan.mill.data.plan import Plan
 from fuzzyplan.mill.files import plan_layout as layout
 from fuzzyplan.mill.files.plan_reader import names_of
@@ -53,10 +53,8 @@ LEGENDS = {
 
 def plan_workbook_bytes(mill: Mill, plan: Plan) -> bytes:
     ledger, names = Ledger(mill, plan), names_of(mill)
-    is_sequenced = any(line.size_change is not None for line in mill.by_line.values())
-    return _content(
-        Record(plan, mill.first_date, names, page_rows(ledger, layout.pages(names)), is_sequenced)
-    )
+    pages = page_rows(ledger, layout.pages(names))
+    return _content(Record(plan, mill.first_date, names, pages, has_size_changes(mill)))
 
 
 def is_untouched(path: Path) -> bool:

@@ -9,13 +9,11 @@ from typing import Any
 import numpy as np
 
 from fuzzyplan.analysis.parallel.fallback import Fallback
-from fuzzyplan.analysis.stress.estimates import Estimate, Moments, worst_terms
+from fuzzyplan.analysis.stress.estimates import FEWEST_FOR_WORST, Estimate, Moments, worst_terms
 from fuzzyplan.mill.data.plan import Plan
 from fuzzyplan.mill.data.stress import FIGURES, FIRM, MEASURES
 from fuzzyplan.mill.simulation.scenarios import CHUNK, Sampler
 from fuzzyplan.mill.simulation.shop_floor import PlannedDay, played
-
-FEWEST_FOR_WORST = 100
 
 
 def records_of(
