@@ -152,8 +152,12 @@ def as_single_degree(value: Any, what: str) -> float:
     return float(degree)
 
 
+def is_count(count: object, least: int) -> bool:
+    return isinstance(count, Integral) and not isinstance(count, bool) and int(count) >= least
+
+
 def check_count(name: str, count: object, least: int) -> None:
-    if isinstance(count, bool) or not isinstance(count, Integral) or int(count) < least:
+    if not is_count(count, least):
         raise ModelError(f"{name} must be a whole number of {least} or more, not {count!r}.")
 
 

@@ -11,12 +11,12 @@ from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import contextmanager, suppress
 from functools import partial
 from multiprocessing import Pipe
-from numbers import Integral
 from typing import Any, TypeVar
 from weakref import WeakSet
 
 from fuzzyplan.analysis.parallel.serialization import PackedCall, run_packed
 from fuzzyplan.analysis.parallel.waiting import as_finished
+from fuzzyplan.arrays import check_count
 from fuzzyplan.errors import ModelError
 
 SECONDS_TO_CONNECT = 5
@@ -33,8 +33,8 @@ def workers(count: int | None = None, *, scheduler: str | None = None) -> Iterat
     It takes lambdas and CVXPY objects, and needs no main guard. Leaving the block waits for the work that
     was submitted; an exception abandons it. A cluster is left running.
     """
-    if count is not None and (isinstance(count, bool) or not isinstance(count, Integral) or count < 1):
-        raise ModelError(f"The number of workers must be a whole number of 1 or more, not {count!r}.")
+    if count is not None:
+        check_count("The number of workers", count, 1)
     if count is not None and scheduler is not None:
         raise ModelError("A cluster has its own workers. Give a number of workers or a scheduler, not both.")
     with _processes(count) if scheduler is None else _cluster(scheduler) as pool:

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Mapping, Sized
-from numbers import Integral, Real
+from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fuzzyplan.analysis.rolling.rolled import Rolled
 from fuzzyplan.analysis.rolling.steps import Fixed, Step, as_planned
+from fuzzyplan.arrays import check_count, is_count
 from fuzzyplan.errors import ModelError
 from fuzzyplan.labels.keys import Keys
 
@@ -84,7 +85,7 @@ def roll(
 def _horizon(periods: Any) -> Any:
     if getattr(periods, "nlevels", 0) == 1 and Keys.of(periods).size:
         return periods
-    if not _is_count(periods):
+    if not is_count(periods, 1):
         raise ModelError(
             "periods must be a whole number of 1 or more, or their labels as in "
             f'pd.Index(labels, name="day"), not {periods!r}.'
@@ -93,9 +94,8 @@ def _horizon(periods: Any) -> Any:
 
 
 def _check(window: int, commit: int, time_limit: float | None, solve: Any) -> None:
-    for name, count in {"window": window, "commit": commit}.items():
-        if not _is_count(count):
-            raise ModelError(f"{name} must be a whole number of 1 or more, not {count!r}.")
+    check_count("window", window, 1)
+    check_count("commit", commit, 1)
     if commit > window:
         raise ModelError(f"commit is {commit}, but a window has only {window} periods. Widen the window.")
     if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
@@ -104,10 +104,6 @@ def _check(window: int, commit: int, time_limit: float | None, solve: Any) -> No
         raise ModelError(
             f"solve must be a function(model, **settings), not {solve!r}. For a solver, use solver=."
         )
-
-
-def _is_count(count: Any) -> bool:
-    return isinstance(count, Integral) and not isinstance(count, bool) and int(count) >= 1
 
 
 def _checked(given: Any) -> Built:

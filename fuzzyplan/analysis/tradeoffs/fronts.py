@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from numbers import Integral
 from typing import TYPE_CHECKING, Any, overload
 
 import cvxpy as cp
@@ -14,7 +13,7 @@ from fuzzyplan.analysis.display import as_text, values_along
 from fuzzyplan.analysis.solves import ON_A_GRID, Solves, goal_named, goal_names
 from fuzzyplan.analysis.tradeoffs.epsilon import EpsilonSearch
 from fuzzyplan.analysis.tradeoffs.front_search import FrontSearch, Point
-from fuzzyplan.arrays import Floats, as_single_degree
+from fuzzyplan.arrays import Floats, as_single_degree, check_count
 from fuzzyplan.errors import ModelError
 from fuzzyplan.modeling.crisp import CrispModel, Goal, Range
 from fuzzyplan.modeling.labelled.expression import LabelledExpression
@@ -118,8 +117,7 @@ def front(
     its floor. With three or more goals, a continuous front is sampled on a grid. `time_limit` covers it all.
     """
     solves, level = Solves(model, solver, time_limit, gap), as_single_degree(level, "level")
-    if not isinstance(points, Integral) or points < 2:
-        raise ModelError(f"points must be a whole number of 2 or more, not {points!r}.")
+    check_count("points", points, 2)
     crisp = solves.model
     goals = _chosen_goals(crisp, objectives)
     rules = crisp.acceptable(_binding_spans(crisp, solves.declaration.stated, solves), level)
