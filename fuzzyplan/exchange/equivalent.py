@@ -16,6 +16,7 @@ from fuzzyplan.labels.naming import entry_names, keys_of
 from fuzzyplan.modeling import Aggregator, Model
 from fuzzyplan.modeling.crisp import CrispModel
 from fuzzyplan.modeling.model import declaration_of
+from fuzzyplan.modeling.objectives import sense_of
 from fuzzyplan.solving import Limit, Problem, Rows, Session
 from fuzzyplan.solving.problem import as_rule
 
@@ -26,8 +27,7 @@ def crisp_program(model: Model, aggregator: Aggregator | None) -> Program:
     _check_linear(crisp)
     compiled, session = model.compile(aggregator), Session()
     limits = [as_rule(rule) for rule in compiled.constraints]
-    sense = -1 if isinstance(compiled.objective, cp.Maximize) else 1
-    stage = session.stage(Problem([(1.0, compiled.objective.expr)], limits, sense))
+    stage = session.stage(Problem([(1.0, compiled.objective.expr)], limits, sense_of(compiled.objective)))
     plain = stage.program.scaled(1 / stage.factors, 1 / stage.units)
     # What CVXPY added to make an atom such as `cp.abs` linear belongs to no variable and no constraint.
     stated = [

@@ -14,7 +14,7 @@ from fuzzyplan.arrays import Floats, as_degree, as_finite, located_by
 from fuzzyplan.errors import ModelError
 from fuzzyplan.labels.naming import keys_of
 from fuzzyplan.labels.positional import Labels, aligned
-from fuzzyplan.modeling.constraints import Constraint, Flexible, Matching, WithMethod
+from fuzzyplan.modeling.constraints import Constraint, Flexible, Matching, without_method
 from fuzzyplan.modeling.declaration import Declaration
 from fuzzyplan.modeling.labelled.operands import in_order_of
 from fuzzyplan.modeling.objectives import Objective, Split, Treatment
@@ -53,7 +53,7 @@ def checked_floors(
     shapes: dict[str, tuple[int, ...]] = dict.fromkeys(objectives, ())
     labels: dict[str, Labels] = {}
     for name, declared in constraints.items():
-        constraint = declared.constraint if isinstance(declared, WithMethod) else declared
+        constraint = without_method(declared)
         if isinstance(constraint, Flexible | Matching):
             shapes[name], labels[name] = constraint.shape, constraint.labels
     table: Any = floors

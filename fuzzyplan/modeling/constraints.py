@@ -166,6 +166,11 @@ def using(method: CoefficientMethod, constraint: cp.Constraint | Flexible | Matc
     return WithMethod(method, constraint)
 
 
+def without_method(declared: Constraint) -> cp.Constraint | Flexible | Matching:
+    """The constraint itself, whether or not `using` wraps it."""
+    return declared.constraint if isinstance(declared, WithMethod) else declared
+
+
 def check_method(method: object) -> None:
     if isinstance(method, type) and issubclass(method, CoefficientMethod):
         raise ModelError(

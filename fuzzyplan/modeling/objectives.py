@@ -74,6 +74,11 @@ def rommelfanger(objective: Objective, levels: ArrayLike) -> Split:
     return Split(parts)
 
 
+def sense_of(objective: Objective | None) -> int:
+    """-1 to maximise, and otherwise 1."""
+    return -1 if isinstance(objective, cp.Maximize) else 1
+
+
 def read_objective(name: str, objective: Objective, ranking: Order | None, treatment: Treatment) -> Goal:
     side = Side(objective.expr)
     if treatment.weights is not None:
@@ -83,7 +88,7 @@ def read_objective(name: str, objective: Objective, ranking: Order | None, treat
         readings = [blended(side, weights) for weights in ranking.criteria] if fuzzy else [objective.expr]
     else:
         readings = [ranked(side, ExpectedValue() if ranking is None else ranking)]
-    sense = 1 if isinstance(objective, cp.Minimize) else -1
+    sense = sense_of(objective)
     first, *ties = (cp.sum(reading) if reading.shape else reading for reading in readings)
     if not all((sense * reading).is_convex() for reading in [first, *ties]):
         refuse_as_not_convex([side] if objective.is_dcp() else [], "rank it by the expected value")

@@ -7,7 +7,7 @@ import cvxpy as cp
 from cvxpy.constraints import Equality, Inequality
 
 from fuzzyplan.labels.naming import is_labelled, keys_of
-from fuzzyplan.modeling.constraints import Constraint, Flexible, Matching, WithMethod
+from fuzzyplan.modeling.constraints import Constraint, Flexible, Matching, WithMethod, without_method
 from fuzzyplan.modeling.declaration import Declaration
 from fuzzyplan.modeling.display import html_table, in_notebook
 from fuzzyplan.modeling.labelled.expression import plain
@@ -26,7 +26,7 @@ def outline_as_html(model: Declaration, variables: Mapping[str, Any]) -> str:
         kind = "whole variable" if whole.all() else "partly whole variable" if whole.any() else "variable"
         rows.append([name, kind, _extent(flat)])
     for name, declared in model.constraints.items():
-        own = declared.constraint if isinstance(declared, WithMethod) else declared
+        own = without_method(declared)
         method = declared.method if isinstance(declared, WithMethod) else model.coefficients
         fuzzy = any(map(is_fuzzy, parts_of(own)))
         reading = f", fuzzy, read by {type(method).__name__}" if method else ", fuzzy, with no method"

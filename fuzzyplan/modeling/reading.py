@@ -14,7 +14,7 @@ from fuzzyplan.errors import ModelError
 from fuzzyplan.labels.naming import keys_of, with_keys
 from fuzzyplan.modeling.coefficients import CoefficientMethod
 from fuzzyplan.modeling.comparisons import NOT_CONVEX, compare, compare_with_tolerance, written_way
-from fuzzyplan.modeling.constraints import Constraint, Flexible, Matching, WithMethod
+from fuzzyplan.modeling.constraints import Constraint, Flexible, Matching, WithMethod, without_method
 from fuzzyplan.modeling.crisp import Bend, CrispModel, Reading, Soft
 from fuzzyplan.modeling.curves import read_curve
 from fuzzyplan.modeling.objectives import Objective as Objective
@@ -45,7 +45,7 @@ def read(
             goals.append(read_objective(name, objective, ranking, (treatments or {}).get(name, Treatment())))
     for name, declared in constraints.items():
         method = declared.method if isinstance(declared, WithMethod) else default
-        constraint = declared.constraint if isinstance(declared, WithMethod) else declared
+        constraint = without_method(declared)
         with naming(f'Constraint "{name}"'):
             if isinstance(constraint, Flexible):
                 softs.append(_read_flexible(name, constraint, method))
@@ -82,7 +82,7 @@ def needs_of(constraints: Mapping[str, Constraint], default: CoefficientMethod |
 
 
 def parts_of(declared: Constraint) -> list[Any]:
-    constraint = declared.constraint if isinstance(declared, WithMethod) else declared
+    constraint = without_method(declared)
     if isinstance(constraint, cp.Constraint):
         return [constraint]
     return [part for part in vars(constraint).values() if isinstance(part, cp.Expression)]

@@ -24,6 +24,7 @@ from fuzzyplan.labels.naming import keys_of
 from fuzzyplan.modeling import Model, Result
 from fuzzyplan.modeling.declaration import Declaration
 from fuzzyplan.modeling.model import declaration_of
+from fuzzyplan.modeling.objectives import sense_of
 from fuzzyplan.modeling.sides.contents import EXPECTATION, holds
 from fuzzyplan.numbers import Samples
 from fuzzyplan.solving import Settings, Solver
@@ -54,10 +55,7 @@ def compare_methods(
     declaration, ways = declaration_of(model), ways_of(model, methods)
     drawing = Drawing(draws, seed, samples, correlation, executor, pooled=True)
     settings = Settings.checked(solver, time_limit, gap, 1, None, None)
-    senses = {
-        name: -1 if isinstance(each, cp.Maximize) else 1
-        for name, each in whole_objectives(declaration).items()
-    }
+    senses = {name: sense_of(each) for name, each in whole_objectives(declaration).items()}
     return MethodComparison(
         _played={name: _judged(declaration, answer, drawing) for name, answer in _solved(ways, settings)},
         _senses=senses,

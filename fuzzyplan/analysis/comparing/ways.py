@@ -22,7 +22,7 @@ from fuzzyplan.modeling import (
     Side,
     WeightedAverage,
 )
-from fuzzyplan.modeling.constraints import Constraint, Flexible, Matching, WithMethod
+from fuzzyplan.modeling.constraints import Constraint, Flexible, Matching, WithMethod, without_method
 from fuzzyplan.modeling.declaration import Declaration
 from fuzzyplan.modeling.model import declaration_of
 from fuzzyplan.modeling.reading import naming, parts_of
@@ -78,7 +78,7 @@ def _usual(declaration: Declaration, model: Model) -> dict[str, Method]:
     needs_method = any(
         not isinstance(rule, WithMethod) and any(map(is_fuzzy, parts_of(rule))) for rule in rules
     )
-    bends = any(isinstance(_bare(rule), Flexible | Matching) for rule in rules)
+    bends = any(isinstance(without_method(rule), Flexible | Matching) for rule in rules)
     own = declaration.coefficients
     methods: dict[str, Method] = {} if needs_method and own is None else {DECLARED: model}
     if needs_method:
@@ -128,7 +128,7 @@ def _firm(declaration: Declaration) -> Declaration:
         with naming(f'Objective "{name}"'):
             objectives[name] = type(objective)(replaced_at_once(Side(objective.expr), _mode))
     for name, declared in declaration.constraints.items():
-        rules[name] = rule = without_averages(_bare(declared))
+        rules[name] = rule = without_averages(without_method(declared))
         if isinstance(rule, Flexible):
             sides = [side for side in ("below", "above") if getattr(rule, side) is not None]
             rules[name] = replace(rule, **dict.fromkeys(sides, np.zeros(rule.shape)))  # type: ignore[arg-type]
@@ -144,7 +144,3 @@ def _firm(declaration: Declaration) -> Declaration:
 
 def _mode(number: FuzzyNumber) -> Floats:
     return np.add(*number.core()) / 2
-
-
-def _bare(rule: Constraint) -> Constraint:
-    return rule.constraint if isinstance(rule, WithMethod) else rule

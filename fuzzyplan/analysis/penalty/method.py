@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from fuzzyplan.analysis.penalty.entries import Whole, weights_by_variable
 from fuzzyplan.analysis.penalty.part_filling import PartFilling
-from fuzzyplan.analysis.penalty.rounds import Round, Rounds, sign_of
+from fuzzyplan.analysis.penalty.rounds import Round, Rounds
 from fuzzyplan.errors import ModelError
 from fuzzyplan.exchange.named import aggregator_for
 from fuzzyplan.modeling import Aggregator, Lexicographic, Model, Result
@@ -21,6 +21,7 @@ from fuzzyplan.modeling.arguments import StatedRange, with_ranges
 from fuzzyplan.modeling.declaration import Declaration, start_values
 from fuzzyplan.modeling.lookup import fixed_at
 from fuzzyplan.modeling.model import declaration_of
+from fuzzyplan.modeling.objectives import sense_of
 from fuzzyplan.solving import Progress, Settings, Solver
 from fuzzyplan.solving.expressions import assign
 
@@ -129,7 +130,7 @@ def _in_users_terms(
         return PenaltyResult(**vars(last), log=log)
     objectives, final = list(declared.objectives.values()), log[-1]
     own = [
-        float(value) - sign_of(objective) * final.penalty
+        float(value) - sense_of(objective) * final.penalty
         for value, objective in zip(np.ravel(last.objective), objectives, strict=False)
     ]
     doubts = []

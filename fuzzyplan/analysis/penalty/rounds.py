@@ -14,6 +14,7 @@ from fuzzyplan.analysis.penalty.part_filling import PartFilling
 from fuzzyplan.errors import SolveError
 from fuzzyplan.modeling import Aggregator, Result
 from fuzzyplan.modeling.declaration import Declaration, checked_aggregator
+from fuzzyplan.modeling.objectives import sense_of
 from fuzzyplan.modeling.satisfaction import SatisfactionProblem
 from fuzzyplan.solving import Settings
 
@@ -89,7 +90,7 @@ class Rounds:
             gap = self.filling.shortfall(result._values)
             penalty = mu * self.filling.weighted_shortfall(result._values)
             penalised = float(np.ravel(result.objective)[0]) if model.objectives else penalty
-            cost = penalised - sign_of(next(iter(model.objectives.values()), None)) * penalty
+            cost = penalised - sense_of(next(iter(model.objectives.values()), None)) * penalty
             self.log.append(Round(mu, gap, penalty, cost, penalised, result.satisfaction))
         return result
 
@@ -123,11 +124,7 @@ def _penalised(relaxed: Declaration, penalty: cp.Expression) -> Declaration:
     return replace(
         relaxed,
         objectives={
-            name: objective.copy([objective.expr + sign_of(objective) * penalty])
+            name: objective.copy([objective.expr + sense_of(objective) * penalty])
             for name, objective in relaxed.objectives.items()
         },
     )
-
-
-def sign_of(objective: object) -> int:
-    return -1 if isinstance(objective, cp.Maximize) else 1

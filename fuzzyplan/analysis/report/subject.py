@@ -22,10 +22,12 @@ from fuzzyplan.errors import ModelError
 from fuzzyplan.labels.keys import Entry
 from fuzzyplan.labels.naming import keys_of
 from fuzzyplan.modeling import Model, Result
+from fuzzyplan.modeling.constraints import without_method
 from fuzzyplan.modeling.crisp import Range
 from fuzzyplan.modeling.declaration import Declaration
 from fuzzyplan.modeling.labelled.expression import plain
 from fuzzyplan.modeling.model import declaration_of
+from fuzzyplan.modeling.objectives import sense_of
 from fuzzyplan.modeling.outputs.result_workbook import ROUNDING
 from fuzzyplan.modeling.provenance import Provenance
 from fuzzyplan.modeling.reached import Reached
@@ -138,7 +140,7 @@ class Subject:
         values = np.ravel(self.result.objective).tolist()
         spans = np.reshape(self.result.objective_range or (), (-1, 2)).tolist() or [None] * len(values)
         return [
-            Aim(name, 1 if isinstance(objective, cp.Minimize) else -1, value, span)
+            Aim(name, sense_of(objective), value, span)
             for (name, objective), value, span in zip(
                 self.declaration.objectives.items(), values, spans, strict=True
             )
@@ -166,9 +168,7 @@ class Subject:
 
     def with_entries_in_words(self, table: pd.DataFrame) -> pd.DataFrame:
         """For rows of different dimensions, whose labels share a column. A number says its dimension."""
-        rules = {
-            name: getattr(rule, "constraint", rule) for name, rule in self.declaration.constraints.items()
-        }
+        rules = {name: without_method(rule) for name, rule in self.declaration.constraints.items()}
 
         def words(name: str, entry: Entry, kind: str) -> str:
             keys = keys_of((self.variables if kind in ("bound", "integer") else rules).get(name))

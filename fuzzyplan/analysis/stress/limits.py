@@ -13,7 +13,7 @@ from fuzzyplan.analysis.stress.formulas import Formulas
 from fuzzyplan.arrays import Floats
 from fuzzyplan.errors import ModelError
 from fuzzyplan.modeling import Side
-from fuzzyplan.modeling.constraints import Constraint, Flexible, Matching, WithMethod
+from fuzzyplan.modeling.constraints import Constraint, Flexible, Matching, without_method
 from fuzzyplan.modeling.sides.labelled_rows import align_rows
 from fuzzyplan.modeling.sides.linear_maps import constant_value
 from fuzzyplan.modeling.sides.side import as_fuzzy_number
@@ -46,7 +46,7 @@ class Limits(NamedTuple):
 
 def limits_of(constraint: Constraint) -> Limits | None:
     """None for a crisp constraint that is no comparison, such as a cone."""
-    rule: Any = constraint.constraint if isinstance(constraint, WithMethod) else constraint
+    rule: Any = without_method(constraint)
     if isinstance(rule, Flexible):
         limits = _flexible(rule)
     elif isinstance(rule, Matching) and isinstance(rule.outline, Curve):

@@ -11,6 +11,7 @@ from fuzzyplan.arrays import positions
 from fuzzyplan.labels.keys import Keys
 from fuzzyplan.labels.naming import keys_of
 from fuzzyplan.labels.positional import labels_of
+from fuzzyplan.modeling.constraints import without_method
 from fuzzyplan.modeling.crisp import Soft
 from fuzzyplan.modeling.declaration import Declaration
 from fuzzyplan.modeling.figures.choosing import Rows, draw, select
@@ -41,7 +42,7 @@ def plot_model(
 
 
 def _is_rigid(declared: Any) -> bool:
-    return isinstance(getattr(declared, "constraint", declared), cp.Constraint)
+    return isinstance(without_method(declared), cp.Constraint)
 
 
 def _wishes(soft: Soft, at: Evaluation) -> Rows:
