@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from fuzzyplan.arrays import Place, subscript
+from fuzzyplan.arrays import subscript
 from fuzzyplan.labels.keys import Entry, Keys
 
 if TYPE_CHECKING:
@@ -52,7 +52,9 @@ def entry_names(name: str, shape: tuple[int, ...], keys: Keys | None) -> list[Na
     return [_named(name, entry, keys) for entry in (keys.entries() if keys else np.ndindex(shape))]
 
 
-def entry_name(name: str, place: Place, keys: Keys | None) -> Named:
+def entry_name(name: str, shape: tuple[int, ...], keys: Keys | None, at: int) -> Named:
+    """Item `at` of `entry_names`, without making the others."""
+    place = tuple(map(int, np.unravel_index(at, shape)))
     return _named(name, keys.entry(place) if keys else place, keys)
 
 

@@ -129,7 +129,7 @@ def _tightest_comparisons(parts: Sequence[Compared]) -> Table:
     cells = [["", "tightest comparison", "left", "", "right", "slack"]]
     for slack, at, row, line in sorted(sorted(rows)[:MOST_ROWS_SHOWN], key=lambda each: each[1:]):
         part = parts[at]
-        name, entry = entry_name(part.name, tuple(map(int, np.unravel_index(row, part.shape))), part.keys)
+        name, entry = entry_name(part.name, part.shape, part.keys, row)
         sides = part.left[line, row], SENSES[part.ways[line]], part.right[line, row]
         cells.append([name + subscript(entry), part.captions[line], *map(_figure, [*sides, slack])])
     footer = f"The tightest of {len(rows)} fuzzy rows; comparison_table() has all."

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fuzzyplan.arrays import Floats, positions, read_only, subscript
 from fuzzyplan.labels.keys import Keys
@@ -76,6 +77,11 @@ class Reached:
     @property
     def names(self) -> list[Named]:
         return entry_names(self.name, self.membership.shape, self.keys)
+
+    @property
+    def wanted(self) -> NDArray[np.str_]:
+        """How each row is to stand to its limit, in words."""
+        return np.select([np.isinf(self.below), np.isinf(self.above)], ["at most", "at least"], "about")
 
     def corners(self, entry: tuple[Any, ...]) -> Corners:
         """The corners of one row's membership function, and its height at each."""

@@ -60,10 +60,9 @@ class Played(NamedTuple):
 
     def least_met(self) -> float:
         """NaN unless some row could give way."""
-        own = self.result._reached if self.result else ()
-        rows = [
-            each.membership for each in own if self.result and each.name not in self.result._objective_names
-        ]
+        if not (result := self.result):
+            return np.nan
+        rows = [each.membership for each in result._reached if each.name not in result._objective_names]
         return min((float(np.min(each, initial=1)) for each in rows), default=np.nan)
 
     def failures(self) -> tuple[Any, bool]:

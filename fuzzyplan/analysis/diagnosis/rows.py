@@ -101,8 +101,8 @@ class NamedRows:
     def describe(self, row: int) -> tuple[str, Entry, str, str]:
         """The row's `ROW_COLUMNS`."""
         block = self.blocks[int(np.searchsorted(self._starts, row, side="right")) - 1]
-        entry = tuple(map(int, np.unravel_index(row - block.place.start, block.shape)))
-        return *entry_name(block.name, entry, block.keys), str(self.kinds[row]), SIDES[block.way]
+        name, entry = entry_name(block.name, block.shape, block.keys, row - block.place.start)
+        return name, entry, str(self.kinds[row]), SIDES[block.way]
 
     def only(self, problem: Problem, kept: Flags, moved: Floats | None = None) -> Problem:
         """The problem with just the kept rows, whose limits move outward by `moved`."""

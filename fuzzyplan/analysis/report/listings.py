@@ -33,7 +33,7 @@ class Part(NamedTuple):
         return int(np.prod(self.shape))
 
     def whole_name(self, place: int) -> str:
-        name, entry = entry_name(self.name, tuple(map(int, np.unravel_index(place, self.shape))), self.keys)
+        name, entry = entry_name(self.name, self.shape, self.keys, place)
         return name + subscript(entry)
 
 

@@ -96,14 +96,7 @@ def _drawn(parts: list[Part], aims: int) -> list[tuple[int, int]]:
 def _lane(reached: Reached, part: Part, place: int) -> Lane:
     entry = tuple(map(int, np.unravel_index(place, part.shape)))
     corners, degrees = reached.corners(entry)
-    way = (
-        "at most"
-        if np.isinf(reached.below[entry])
-        else "at least"
-        if np.isinf(reached.above[entry])
-        else "about"
-    )
-    wish = f"Wanted: {way} {amount(reached.limit[entry])}"
+    wish = f"Wanted: {reached.wanted[entry]} {amount(reached.limit[entry])}"
     return Lane(
         part.whole_name(place),
         wish,

@@ -80,11 +80,10 @@ def _summary(result: Result) -> Iterator[tuple[str, Any, str]]:
 
 
 def _wishes(result: Result) -> dict[str, list[Any]]:
-    value, limit, below, above, membership = (
+    wanted, value, limit, below, above, membership = (
         np.concatenate([np.ravel(getattr(reached, measure)) for reached in result._reached])
-        for measure in ("value", "limit", "below", "above", "membership")
+        for measure in ("wanted", "value", "limit", "below", "above", "membership")
     )
-    wanted = np.select([np.isinf(below), np.isinf(above)], ["at most", "at least"], "about")
     miss = np.where(membership < 1 - ROUNDING, np.abs(value - limit), 0)
     tolerance = np.where(np.isinf(above) | (np.isfinite(below) & (value < limit)), below, above)
     columns = [wanted, limit, value, miss, tolerance, membership]
