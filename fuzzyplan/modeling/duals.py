@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NoReturn
 
@@ -12,7 +13,7 @@ from fuzzyplan.arrays import Floats
 from fuzzyplan.labels.keys import Keys
 from fuzzyplan.labels.naming import keys_of
 from fuzzyplan.modeling.crisp import CrispModel
-from fuzzyplan.solving import Answer, Limit, Problem
+from fuzzyplan.solving import Answer, Limit
 from fuzzyplan.text import quoted, suggestion
 
 NO_DUALS = (
@@ -29,26 +30,8 @@ class Priced:
     """The firm problem, with every comparison to be priced unless there are whole numbers."""
 
     def __init__(self, model: CrispModel) -> None:
-        rows: list[tuple[str, Keys | None, float, Limit]] = [
-            (
-                constraint.label,
-                keys_of(constraint),
-                limit_way(constraint) * model.units.get(constraint, 1),
-                rule,
-            )
-            for constraint, rule in zip(model.rigid, model.rules, strict=True)
-            if isinstance(rule, Limit)
-        ]
-        firm = {soft: soft.met_to(1) for soft in model.softs}
-        for soft, limits in firm.items():
-            rows += [
-                (soft.name, soft.keys, bend.way, own) for bend, own in zip(soft.bends, limits, strict=False)
-            ]
-        self._rows = rows if model.goals and not model.is_integer else []
-        problem = model.problem(
-            next(iter(model.goals), None), [each for own in firm.values() for each in own]
-        )
-        self.problem: Problem = replace(problem, priced=[limit for *_, limit in self._rows])
+        self._rows = list(_comparisons(model)) if model.goals and not model.is_integer else []
+        self.problem = replace(model.firm_problem, priced=[limit for *_, limit in self._rows])
 
     def duals(self, answer: Answer) -> Duals:
         """The comparisons that one fuzzy row was read as move together, so their prices add up."""
@@ -57,6 +40,17 @@ class Priced:
             for (name, keys, way, _), price in zip(self._rows, answer.prices, strict=True):
                 found[name] = np.asarray(found.get(name, [0.0])[0] + way * price), keys
         return found
+
+
+def _comparisons(model: CrispModel) -> Iterator[tuple[str, Keys | None, float, Limit]]:
+    """Each one's name and keys, how far its limit moves when the user's rises by 1, and that limit."""
+    for constraint, rule in zip(model.rigid, model.rules, strict=True):
+        if isinstance(rule, Limit):
+            way = limit_way(constraint) * model.units.get(constraint, 1)
+            yield constraint.label, keys_of(constraint), way, rule
+    for soft in model.softs:
+        for bend, limit in zip(soft.bends, soft.met_to(1), strict=False):
+            yield soft.name, soft.keys, bend.way, limit
 
 
 def limit_way(comparison: cp.Constraint) -> int:
