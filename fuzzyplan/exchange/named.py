@@ -16,7 +16,7 @@ from fuzzyplan.exchange.program import Program
 from fuzzyplan.labels.keys import Keys
 from fuzzyplan.labels.naming import with_keys
 from fuzzyplan.modeling import Aggregator, ConvexMinMax, Model, Result
-from fuzzyplan.modeling.reading import Objective
+from fuzzyplan.modeling.objectives import Objective
 
 
 class FileModel(Model):

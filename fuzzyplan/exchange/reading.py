@@ -1,5 +1,6 @@
 """From a model file and its overlay to a model."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -7,15 +8,15 @@ import numpy as np
 from fuzzyplan.disk import FilePath
 from fuzzyplan.errors import ModelError
 from fuzzyplan.exchange.amounts import as_share
-from fuzzyplan.exchange.blocks import blocks, decisions, objective
+from fuzzyplan.exchange.blocks import Block, blocks, decisions, objective
 from fuzzyplan.exchange.decoding import PACKED_SUFFIXES
 from fuzzyplan.exchange.draft import SENSES
-from fuzzyplan.exchange.files import as_path, format_of, refuse
-from fuzzyplan.exchange.floors import floors_by_name
+from fuzzyplan.exchange.files import FaultError, as_path, format_of, refuse
 from fuzzyplan.exchange.lp_reader import read_lp
 from fuzzyplan.exchange.mps_reader import read_mps
 from fuzzyplan.exchange.named import FileModel
-from fuzzyplan.exchange.overlay import Overlay, read_overlay
+from fuzzyplan.exchange.overlay import Overlay, gathering, read_overlay
+from fuzzyplan.exchange.patterns import Finder
 from fuzzyplan.exchange.vagueness import Vagueness
 from fuzzyplan.modeling import Model
 from fuzzyplan.modeling.comparisons import UnknownSignError
@@ -46,7 +47,7 @@ def read_model(
     columns = decisions(program)
     notes = [*program.notes, *(_left_rigid(vague) if share.size else [])]
     rules = list(blocks(vague, columns))
-    floors, faults = floors_by_name(overlay, program.objective, rules)
+    floors, faults = _floors_by_name(overlay, program.objective, rules)
     refuse(overlay_path, faults)
     model = FileModel(program, objective(vague, columns), rules, overlay, floors, notes)
     if overlay.entries:
@@ -60,6 +61,20 @@ def _as_sense(sense: str | None) -> int | None:
     if isinstance(sense, str) and sense.lower() in SENSES:
         return SENSES[sense.lower()]
     raise ModelError(f'sense must be "min" or "max", not {sense!r}.')
+
+
+def _floors_by_name(
+    overlay: Overlay, objective: str, rules: Sequence[Block]
+) -> tuple[dict[str, float], list[str]]:
+    """The floors, and the faults of patterns that reach nothing. Where two overlap, the later one wins."""
+    names = [objective, *(name for block in rules if block.bends for name in block.names)]
+    finder, floors, faults = Finder("flexible row", names), dict[str, float](), list[str]()
+    for pattern, floor in overlay.floors.items():
+        with gathering(faults, "[floors]"):
+            if missed := finder.faults([pattern]):
+                raise FaultError(*missed)
+            floors |= {names[place]: floor for place in finder.find([pattern])}
+    return floors, faults
 
 
 def _left_rigid(vague: Vagueness) -> list[str]:

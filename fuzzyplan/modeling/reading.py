@@ -17,8 +17,7 @@ from fuzzyplan.modeling.comparisons import NOT_CONVEX, compare, compare_with_tol
 from fuzzyplan.modeling.constraints import Constraint, Flexible, Matching, WithMethod, without_method
 from fuzzyplan.modeling.crisp import Bend, CrispModel, Reading, Soft
 from fuzzyplan.modeling.curves import read_curve
-from fuzzyplan.modeling.objectives import Objective as Objective
-from fuzzyplan.modeling.objectives import Order, Treatment, read_objective
+from fuzzyplan.modeling.objectives import Objective, Order, Treatment, read_objective
 from fuzzyplan.modeling.pieces import pieces
 from fuzzyplan.modeling.rankings import Lexicographic
 from fuzzyplan.modeling.sides.sharing import sharing_parts
