@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from fuzzyplan.arrays import Flags, Floats, Indices
+from fuzzyplan.labels.keys import runs
 
 # Files write infinity as a large number, and solvers read anything from this size on that way.
 INFINITE = 1e20
@@ -39,6 +40,5 @@ class Program:
 
     def entries_of(self, rows: Indices) -> Indices:
         """The places of these rows' entries among the matrix's stored ones."""
-        ends = self.matrix.indptr[rows + 1]
-        lengths = ends - self.matrix.indptr[rows]
-        return np.arange(lengths.sum()) + np.repeat(ends - lengths.cumsum(), lengths)
+        starts = self.matrix.indptr[rows]
+        return runs(starts, self.matrix.indptr[rows + 1] - starts)[1]
