@@ -45,7 +45,11 @@ ROOMS = {
 }
 # The mill models and solves through the public names. Beside them it may use these layers and hooks.
 OPEN_TO_THE_MILL = {"mill", "sheets", "report", "plots", "disk", "text", "errors", "lazy"}
-HOOKS = {"fuzzyplan.analysis.stress.estimates", "fuzzyplan.analysis.parallel.fallback"}
+HOOKS = {
+    "fuzzyplan.modeling.model",
+    "fuzzyplan.analysis.stress.estimates",
+    "fuzzyplan.analysis.parallel.fallback",
+}
 # The package's own names reach every layer but these two, so only they may use them.
 PUBLIC = "fuzzyplan"
 ABOVE_THE_PUBLIC_NAMES = {"cli", "mill"}

@@ -133,6 +133,9 @@ Gap = Annotated[
         help="Stop this near the proven best: relative on the objective, absolute on satisfaction.",
     ),
 ]
+Quick = Annotated[
+    bool, typer.Option("--quick", help="Stop when the search stops improving, and wait for no proof.")
+]
 TimeLimit = Annotated[float, typer.Option(min=0, metavar="S", help="Seconds for the whole run.")]
 Threads = Annotated[
     int | None,

@@ -3,7 +3,6 @@
 import sys
 import time
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,6 +10,7 @@ import typer
 
 from fuzzyplan import mill
 from fuzzyplan.cli import flags
+from fuzzyplan.cli.drafts import writing_drafts
 from fuzzyplan.cli.exits import exit_with_no_answer
 from fuzzyplan.cli.loading import seconds_to_load
 from fuzzyplan.cli.reading import read_files
@@ -54,11 +54,12 @@ def plan(
     columns: flags.Columns = None,
     statuses: flags.Statuses = None,
     overdue: flags.Overdue = None,
+    quick: flags.Quick = False,
 ) -> None:
     """Plan a mill with the vagueness that its data states, and write plan.json, plan.xlsx and report.html."""
     from fuzzyplan.cli.progress import progress_line
     from fuzzyplan.mill.files.plan_files import read_plan_for
-    from fuzzyplan.mill.report.outputs import plan_targets
+    from fuzzyplan.mill.report.outputs import plan_targets, write_files
     from fuzzyplan.mill.report.tables import Kept
 
     deadline = time.monotonic() + time_limit
@@ -74,7 +75,13 @@ def plan(
     flags.check_band(works, band)
     theta = flags.chosen_theta(works, theta, crisp)
     deadline += seconds_to_load("fuzzyplan.mill.workflows.plan")
-    with progress_line(deadline) as progress:
+    kept = Kept(earlier, keep_days or 0) if earlier else None
+
+    def write_draft(draft: "mill.Plan") -> str:
+        write_files(works, draft, targets, _title(data), _say, kept)
+        return f"Wrote a good plan to {targets.plan}, {targets.workbook} and {targets.report}."
+
+    with progress_line(deadline) as progress, writing_drafts(write_draft) as on_draft:
         found = mill.plan(
             works,
             crisp=crisp,
@@ -88,15 +95,17 @@ def plan(
             gap=gap,
             time_limit=max(deadline - time.monotonic(), 0),
             threads=threads,
+            quick=quick,
             progress=progress,
             keep=earlier,
             keep_days=keep_days,
+            on_draft=on_draft,
         )
     if found.status == "infeasible" and not allow_backlog and "no longer fit" not in "".join(found.notes):
         found = replace(
             found, notes=(*found.notes, "--allow-backlog looks for the best plan that leaves orders open.")
         )
-    deliver(works, found, data, targets, Kept(earlier, keep_days or 0) if earlier else None)
+    deliver(works, found, data, targets, kept)
 
 
 def deliver(
@@ -106,12 +115,19 @@ def deliver(
     from fuzzyplan.cli.tables import show_plan
     from fuzzyplan.mill.report.outputs import write_run
 
-    say = partial(print, file=sys.stderr)
     if found.cost is None:
-        say(f"{data}:", "\n".join(found.notes))
+        _say(f"{data}:", "\n".join(found.notes))
         exit_with_no_answer(found.status, targets)
     try:
-        write_run(works, found, targets, f"Plan for {data.absolute().name}", say, kept)
+        write_run(works, found, targets, _title(data), _say, kept)
     finally:
         show_plan(works, found, kept)
-    say(f"Wrote {targets.plan}, {targets.workbook} and {targets.report}.")
+    _say(f"Wrote {targets.plan}, {targets.workbook} and {targets.report}.")
+
+
+def _title(data: Path) -> str:
+    return f"Plan for {data.absolute().name}"
+
+
+def _say(*words: str) -> None:
+    print(*words, file=sys.stderr)

@@ -33,12 +33,15 @@ def progress_line(deadline: float, stage: str = "model") -> Iterator[Callable[[f
 
 
 def describe(state: fp.Progress, deadline: float) -> Text:
-    figures = {"best": state.best, "bound": state.bound}
+    measure = "satisfaction" if state.is_satisfaction and "satisfaction" not in state.stage else "best"
+    figures = {measure: state.best, "bound": state.bound}
     parts = [
         f"{name} {value:,.0f}" if abs(value) >= 1000 else f"{name} {value:.4f}"
         for name, value in figures.items()
         if value is not None
     ]
+    if (gap := state.gap) is not None:
+        parts.append(f"gap {gap:.4f}" if state.is_satisfaction else f"gap {gap:.2%}")
     if math.isfinite(deadline):
         parts.append(f"{max(0, deadline - time.monotonic()):.0f} s left")
     return Text(

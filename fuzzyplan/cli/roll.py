@@ -57,6 +57,7 @@ def roll(
     columns: flags.Columns = None,
     statuses: flags.Statuses = None,
     overdue: flags.Overdue = None,
+    quick: flags.Quick = False,
 ) -> None:
     """Plan again each morning with what is known then, and write what was carried out."""
     from fuzzyplan.cli.progress import progress_line
@@ -85,6 +86,7 @@ def roll(
             method=method.value,
             gap=gap,
             threads=threads,
+            quick=quick,
             progress=progress,
         )
     try:

@@ -85,6 +85,7 @@ def stress(
     columns: flags.Columns = None,
     statuses: flags.Statuses = None,
     overdue: flags.Overdue = None,
+    quick: flags.Quick = False,
 ) -> None:
     """Play the plans of a mill, or the answer of any model, through drawn futures, and write stress.csv."""
     from fuzzyplan.cli.progress import progress_line
@@ -130,6 +131,7 @@ def stress(
             gap=gap,
             time_limit=max(deadline - time.monotonic(), 0),
             threads=threads,
+            quick=quick,
             progress=progress,
             executor=executor,
         )

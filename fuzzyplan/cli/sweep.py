@@ -65,6 +65,7 @@ def sweep(
     columns: flags.Columns = None,
     statuses: flags.Statuses = None,
     overdue: flags.Overdue = None,
+    quick: flags.Quick = False,
 ) -> None:
     """Plan every combination of some settings or changes, and write sweep.csv. Run it again to resume."""
     from fuzzyplan.cli.progress import progress_bar
@@ -98,6 +99,7 @@ def sweep(
             gap=gap,
             time_limit=time_limit,
             threads=threads,
+            quick=quick,
         )
     points = math.prod(map(len, grid.values()))
     try:

@@ -203,7 +203,7 @@ def _are_numbers(given: Any, *counts: int) -> bool:
 def _unknown_keys(table: Mapping[str, Any], known: Sequence[str]) -> list[str]:
     def remedy(key: str) -> str:
         if key in SETTINGS:
-            return "Move it above the first table."
+            return " Move it above the first table."
         return suggestion(key, known, f"Choose from {', '.join(known)}.")
 
     return [f"{quoted(key)} is not a known key here.{remedy(key)}" for key in table if key not in known]

@@ -45,7 +45,7 @@ class Declaration:
     """`stated` has the objectives' ranges that the user gave. `dataclasses.replace` gives a variant.
 
     `notes` go with every result. `identity` is shared with the variants, and tells whose a result is.
-    `grid` is the one on which `read` takes averages.
+    `grid` is the one on which `read` takes averages. `is_brief` is as in `Phases`.
     """
 
     objectives: Mapping[str, Objective]
@@ -60,6 +60,7 @@ class Declaration:
     notes: tuple[str, ...] = ()
     identity: object = field(default_factory=object)
     grid: Grid = field(default_factory=Grid)
+    is_brief: bool = False
 
     __setstate__ = restore
 
@@ -100,7 +101,7 @@ class Declaration:
         aggregator, crisp = checked_aggregator(aggregator), crisp or self.read()
         known, duals = start_values(start, crisp), Duals()
         if crisp.needs_aggregating:
-            answer, ranges = _satisfy(crisp, aggregator, self.stated, settings, known, self.tighten)
+            answer, ranges = _satisfy(self, crisp, aggregator, settings, known)
         else:
             priced = Priced(crisp)
             answer, ranges = crisp.session.solve(priced.problem, settings, known), Ranges({})
@@ -132,18 +133,14 @@ class Declaration:
 
 
 def _satisfy(
-    crisp: CrispModel,
-    aggregator: Aggregator,
-    stated: Mapping[str, Range],
-    settings: Settings,
-    start: Values,
-    tighten: Tighten | None,
+    declared: Declaration, crisp: CrispModel, aggregator: Aggregator, settings: Settings, start: Values
 ) -> tuple[Answer, Ranges]:
+    stated = declared.stated
     ranges = find_ranges(crisp, stated, settings, start)
     if ranges.failure:
         return Answer(ranges.failure, ranges.stop_reason), replace(ranges, spans={})
-    problem = SatisfactionProblem(crisp, ranges.spans, aggregator, tighten)
-    phases = Phases(problem, settings, start, ranges.points)
+    problem = SatisfactionProblem(crisp, ranges.spans, aggregator, declared.tighten)
+    phases = Phases(problem, settings, start, ranges.points, declared.is_brief)
     phases.stop_reason = ranges.stop_reason
     answer = phases.run(_open_ended(crisp, stated))
     if answer.status == "infeasible":

@@ -24,11 +24,8 @@ ROOMS, MOST_LOST = (0.0, 1e-9, 1e-8, 1e-7), 1e-6
 
 def suits_newton(problem: SatisfactionProblem, settings: Settings) -> bool:
     """It takes several solves for one, which pays only where each starts from the last one's basis."""
-    goals = problem.model.goals
     return (
-        problem.is_max_min
-        and len(goals) == 1
-        and goals[0].name in problem.graded
+        problem.has_one_goal
         and settings.solver == cp.HIGHS
         and not (problem.tighten or problem.model.is_integer)
         and problem.is_linear

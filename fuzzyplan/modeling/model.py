@@ -215,3 +215,10 @@ def declaration_of(model: Model) -> Declaration:
     if not isinstance(model, Model):
         raise ModelError(f"{model!r} is not a Model.")
     return model._declaration
+
+
+def with_brief_second_phase(model: Model) -> Model:
+    """For a caller that wants no more than the first phase proven. The second then keeps the whole numbers."""
+    brief = copy.copy(model)
+    brief._declaration = replace(model._declaration, is_brief=True)
+    return brief

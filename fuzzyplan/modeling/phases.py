@@ -14,6 +14,8 @@ from fuzzyplan.errors import SolveError
 from fuzzyplan.modeling import max_min
 from fuzzyplan.modeling.cases import Case, cases
 from fuzzyplan.modeling.crisp import Goal
+from fuzzyplan.modeling.level_search import MARGIN, Trial, suits_levels
+from fuzzyplan.modeling.progress import Report, SatisfactionProgress
 from fuzzyplan.modeling.satisfaction import Candidate, SatisfactionProblem
 from fuzzyplan.modeling.staged import Leximin, Stage, Staged
 from fuzzyplan.solving import (
@@ -31,22 +33,29 @@ from fuzzyplan.solving import (
 from fuzzyplan.solving.jobs import solve_each
 from fuzzyplan.solving.problem import Term
 
-FIRST_PHASE_SHARE = 0.9
+FIRST_PHASE_SHARE, BRIEF_PHASE_SHARE = 0.9, 0.98
 # A later phase may lose this much to the solver's tolerances.
 SLACK = 1e-7
 # When satisfaction has risen by this much, starting again with tighter constraints pays.
 RISE = 0.05
-# A case that holds no known answer must beat the best by this share of the gap.
-MARGIN = 0.9
 UNFINISHED_STAGE = "A later stage did not finish, so memberships after it may have room to rise."
 
 
 class Phases:
-    """Maximise satisfaction, then improve what it does not see. A phase that fails changes nothing."""
+    """Maximise satisfaction, then improve what it does not see. A phase that fails changes nothing.
+
+    If it `is_brief`, the second phase keeps the whole numbers of the first.
+    """
 
     def __init__(
-        self, problem: SatisfactionProblem, settings: Settings, start: Values, found: Sequence[Values]
+        self,
+        problem: SatisfactionProblem,
+        settings: Settings,
+        start: Values,
+        found: Sequence[Values],
+        is_brief: bool = False,
     ) -> None:
+        self.is_brief = is_brief
         self.problem, self.settings = problem, replace(settings, gap_is_absolute=True)
         self.best: Candidate | None = problem.judge(start, leniently=False)
         self.hint = start
@@ -54,10 +63,12 @@ class Phases:
         self.notes: list[str] = []
         self.held: list[Rule] = []
         self.found = found
+        self.shown = SatisfactionProgress(settings.progress)
 
     def run(self, open_ended: Sequence[Goal]) -> Answer:
         """`open_ended` are the goals that can do better than the range at which they are fully met."""
         bound = self._maximise()
+        self.shown.settle(bound)
         status: Status
         if self.best is None:
             status = "infeasible" if bound == -np.inf else "no_solution"
@@ -79,7 +90,8 @@ class Phases:
 
     def _maximise(self) -> float:
         """Solve every case, and return the bound on satisfaction."""
-        settings = self.settings.with_share(FIRST_PHASE_SHARE if self.best or self.found else 1)
+        share = BRIEF_PHASE_SHARE if self.is_brief else FIRST_PHASE_SHARE
+        settings = self.settings.with_share(share if self.best or self.found else 1)
         bound, before, may_restart = 1.0, self.stop_reason, self.problem.tighten is not None
         if max_min.suits_newton(self.problem, settings):
             for values, bound in max_min.newton(
@@ -92,33 +104,74 @@ class Phases:
             self._keep_if_more_satisfying(values)
         if self.best is None:
             settings = self.settings
+        elif suits_levels(self.problem, settings) and (proven := self._by_levels(settings)) is not None:
+            return proven
         while True:
             reached = self.best.satisfaction if self.best else 0.0
             settings = replace(settings, target=reached + RISE if may_restart else None)
-            jobs = [partial(self._search, case) for case in cases(self.problem, settings, self.best)]
+            every = cases(self.problem, settings, self.best)
+            self.shown.split([case.ceiling for case in every])
+            jobs = [partial(self._search, case, place) for place, case in enumerate(every)]
             answers, bounds = zip(*solve_each(jobs, settings), strict=True)
             for answer in answers:
                 self.notes += [note for note in answer.notes if note not in self.notes]
                 if answer.found:
                     self._keep_if_more_satisfying(answer.values)
             bound, reasons = min(bound, max(bounds)), {answer.stop_reason for answer in answers}
+            self.shown.settle(bound)
             if not (may_restart and settings.seconds_left and reasons - {"finished"} == {"limit"}):
                 return bound
             self.stop_reason = before
             may_restart = self.best is not None and self.best.satisfaction > reached + RISE / 2
 
-    def _search(self, case: Case, settings: Settings) -> tuple[Answer, float]:
+    def _by_levels(self, settings: Settings) -> float | None:
+        """The bound. None if the solver's tolerances leave it open, which is then left to the general way."""
+        assert self.best
+        bound, trial = 1.0, Trial.at_or_above(self.problem, self.best, settings.gap)
+        while not self._closes(bound):
+            before, earlier = self.best.satisfaction, bound
+            proven, reason = self._bound_by(trial, settings)
+            self.shown.settle(bound := min(bound, proven))
+            if reason in ("limit", "interrupt"):
+                break
+            if self.best.satisfaction > before + SLACK:
+                trial = Trial.at_or_above(self.problem, self.best, settings.gap, leap_to=bound)
+            elif bound < earlier:
+                trial = Trial.above(self.problem, self.best, settings.gap)
+            else:
+                return None
+        return bound
+
+    def _bound_by(self, trial: Trial, settings: Settings) -> tuple[float, StopReason]:
+        """An answer that it finds is raised as far as its whole numbers allow."""
+        closely = replace(settings, gap=MARGIN * settings.gap * trial.width)
+        answer = self._solve(
+            trial.stated(), "satisfaction", closely, lambda state: self.shown.settle(trial.bound(state.bound))
+        )
+        if answer.found:
+            self._keep_if_more_satisfying(answer.values)
+            ((satisfaction, needs),) = self.problem.formulations(settings.solver)
+            held = self.problem.whole_numbers_of(answer.values)
+            raising = self.problem.maximising([(1.0, satisfaction)], [*needs, *held])
+            self._keep_if_more_satisfying(self._solve_or_fail(raising, "satisfaction", self.settings).values)
+        # An answer that is known outweighs the solver's word that there is none.
+        is_ruled_out = answer.status == "infeasible" and trial.must_rise
+        return trial.level if is_ruled_out else trial.bound(answer.bound), answer.stop_reason
+
+    def _search(self, case: Case, place: int, settings: Settings) -> tuple[Answer, float]:
         """The case's answer and its bound."""
         least = self.best.satisfaction + MARGIN * settings.gap if self.best and case.is_open else None
+        problem = self._within(case, [(1.0, case.formulation[0])], least)
         answer = self._solve(
-            self._within(case, [(1.0, case.formulation[0])], least), "satisfaction", settings
+            problem, "satisfaction", settings, lambda state: self.shown.note(place, state.best, state.bound)
         )
         if answer.status != "infeasible":
-            return answer, case.ceiling if answer.bound is None else min(
-                case.ceiling, max(answer.bound, least or 0)
-            )
-        # A checked answer that is known already outweighs the solver's word, but then nothing is proven.
-        return answer, least if least is not None else case.ceiling if self.best else -np.inf
+            bound = case.ceiling if answer.bound is None else min(case.ceiling, max(answer.bound, least or 0))
+        else:
+            # A checked answer that is known already outweighs the solver's word, but then nothing is proven.
+            bound = least if least is not None else case.ceiling if self.best else -np.inf
+        self.shown.note(place, None, bound)
+        return answer, bound
 
     def _within(self, case: Case, aim: Sequence[Term], least: float | None) -> Problem:
         """Maximise `aim` in a case, with a satisfaction of `least` or more."""
@@ -191,6 +244,8 @@ class Phases:
             return
         least, statuses = self.best.satisfaction, set()
         every = cases(self.problem, self.settings, self.best)
+        if self.is_brief:
+            self.held += self.problem.whole_numbers_of(self.best.values)
         jobs = [
             partial(self._try, self._second_phase(case, total, least), "other memberships")
             for case in every
@@ -200,7 +255,7 @@ class Phases:
             statuses.add(answer.status if candidate or not answer.found else "no_solution")
             if candidate and candidate.total > self.best.total:
                 self.best = candidate
-        if statuses - {"infeasible"} != {"optimal"} or len(jobs) < len(every):
+        if statuses - {"infeasible"} != {"optimal"} or len(jobs) < len(every) or self.is_brief:
             self.notes.append(
                 "The second phase did not finish, so some memberships may still have room to rise."
             )
@@ -237,11 +292,13 @@ class Phases:
         except SolveError:
             return Answer("no_solution")
 
-    def _solve(self, problem: Problem, stage: str, settings: Settings) -> Answer:
+    def _solve(self, problem: Problem, stage: str, settings: Settings, read: Report | None = None) -> Answer:
         if self.stop_reason == "interrupt":
             return Answer("no_solution", "interrupt")
         start = self.best.values if self.best else self.hint
-        answer = self.problem.model.session.solve(problem, replace(settings, stage=stage), start)
+        progress = self.shown.relay(self.best.satisfaction if self.best else None, read)
+        settings = replace(settings, stage=stage, progress=progress)
+        answer = self.problem.model.session.solve(problem, settings, start)
         if answer.stop_reason != "finished":
             self.stop_reason = answer.stop_reason
         return answer

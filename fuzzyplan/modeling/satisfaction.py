@@ -19,6 +19,7 @@ from fuzzyplan.modeling.crisp import CrispModel, Level, Range, Soft
 from fuzzyplan.modeling.staged import Leximin
 from fuzzyplan.modeling.weighted import aligned_aggregator
 from fuzzyplan.solving import Limit, Problem, Rule, Values
+from fuzzyplan.solving.domains import whole_entries
 from fuzzyplan.solving.problem import Term
 from fuzzyplan.solving.recheck import broken_rule
 from fuzzyplan.solving.stage import Stage
@@ -60,6 +61,12 @@ class SatisfactionProblem:
     @property
     def is_max_min(self) -> bool:
         return bool(self.graded) and type(self.aggregator) in (Min, Leximin)
+
+    @property
+    def has_one_goal(self) -> bool:
+        """Under max-min, and with a range that is not empty."""
+        goals = self.model.goals
+        return self.is_max_min and len(goals) == 1 and goals[0].name in self.graded
 
     @property
     def is_linear(self) -> bool:
@@ -111,9 +118,12 @@ class SatisfactionProblem:
 
     def above(self, floors: Mapping[str, float]) -> list[Rule]:
         """These floors as limits, with what the user says follows from them."""
-        rules: list[Rule] = [Limit(self.graded[name].degree, floor) for name, floor in floors.items()]
+        limits = [Limit(self.graded[name].degree, floor) for name, floor in floors.items()]
+        return [*limits, *self.tightened(floors)]
+
+    def tightened(self, floors: Mapping[str, float]) -> list[Rule]:
         if self.tighten is None:
-            return rules
+            return []
         stated = {name: float(np.min(self.model.floors.get(name, 0))) for name in self.graded}
         given = self.tighten(
             {name: max(floor, floors.get(name, 0) - ROUNDING) for name, floor in stated.items()}
@@ -122,7 +132,19 @@ class SatisfactionProblem:
         if not all(isinstance(rule, cp.Constraint) for rule in more):
             raise ModelError(f"tighten must return a list of CVXPY constraints, not {given!r}.")
         _check_convex(more, "tighten")
-        return [*rules, *more]
+        return more
+
+    def whole_numbers_of(self, values: Values) -> list[Rule]:
+        """Limits that hold the integer entries at these values."""
+        return [
+            Limit(
+                variable,
+                np.where(whole, values[variable], -np.inf),
+                np.where(whole, values[variable], np.inf),
+            )
+            for variable in self.model.variables
+            if (whole := whole_entries(variable)).any()
+        ]
 
     def judge(self, values: Values, *, leniently: bool) -> Candidate | None:
         """None if the values break a constraint or pass a tolerance or a floor."""

@@ -22,12 +22,28 @@ class Progress:
     """What `progress` is called with while a solve runs.
 
     `stage` says what is being solved, `best` is the best value so far and `bound` its proven limit. Either
-    may be None. `best` is the solver's word: it has not been rechecked yet.
+    may be None. `best` is the solver's word: it has not been rechecked yet. With `is_satisfaction`, both are
+    the model's satisfaction, also in the phases that only raise other memberships.
     """
 
     stage: str
     best: float | None
     bound: float | None
+    is_satisfaction: bool = field(default=False, compare=False)
+
+    @property
+    def gap(self) -> float | None:
+        """From `best` to `bound`: absolute on satisfaction and otherwise relative, or None if not known."""
+        if self.best is None or self.bound is None:
+            return None
+        distance = abs(self.best - self.bound)
+        return (
+            distance
+            if self.is_satisfaction or not distance
+            else distance / abs(self.best)
+            if self.best
+            else None
+        )
 
 
 @dataclass(frozen=True)

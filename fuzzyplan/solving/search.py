@@ -21,6 +21,8 @@ LEAST_SECONDS_TO_CONFIRM = 2.0
 # A checked answer that beats the solver's bound by this share shows that bound to be false.
 DISPROOF = 1e-4
 LEAK = 1e-8
+# This share of the gap leaves room to make the lazy variables whole, which saves a second search.
+LAZY_GAP = 0.8
 
 Run = Callable[[Program, Settings, Floats], Reply]
 
@@ -69,7 +71,8 @@ class Search:
     def _ask(self, program: Program) -> Reply:
         """Run the solver, and look twice before believing that there is no answer."""
         began = time.monotonic()
-        reply = self._run(replace(program, whole=program.whole & ~self.lazy), self.settings)
+        closer = replace(self.settings, gap=self.settings.gap * (LAZY_GAP if self.lazy.any() else 1))
+        reply = self._run(replace(program, whole=program.whole & ~self.lazy), closer)
         if self.lazy.any() and reply.claim in ("unbounded", "infeasible or unbounded"):
             self.lazy[:] = False
             return self._ask(program)

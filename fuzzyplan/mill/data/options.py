@@ -6,15 +6,18 @@ import os
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import fuzzyplan as fp
 from fuzzyplan.errors import DataError
 from fuzzyplan.mill.data.mill import Mill
-from fuzzyplan.mill.data.plan import Batch
+from fuzzyplan.mill.data.plan import Batch, Plan
 
 MOST_THREADS_BY_DEFAULT = 2
 *_, EXPECTED_PROFIT = OBJECTIVES = ("cost", "profit", "expected-profit")
+# A "full" solve goes on to a proof. The others end when the search stalls: a "quick" one then gets a close
+# bound, a "search" keeps the rough bound, and a "rough" one is a shorter search too.
+Effort = Literal["full", "quick", "search", "rough"]
 
 
 class Lookahead(NamedTuple):
@@ -45,7 +48,7 @@ class Options:
     """`band` is that of the orders that have none of their own, or None to hold every order firm.
 
     `theta` is None to plan on the most likely hours and rates. `proves` holds a look-ahead with part-filled
-    batches to the gap. `rules` gives the user's own constraints.
+    batches to the gap. `rules` gives the user's own constraints. `on_draft` is shown the first good plan.
     """
 
     band: tuple[float, float] | None
@@ -63,6 +66,16 @@ class Options:
     proves: bool = False
     kept: Kept = Kept()  # noqa: RUF009
     rules: Callable[[Any], Any] | None = None
+    effort: Effort = "full"
+    on_draft: Callable[[Plan], None] | None = None
+
+    @property
+    def quick(self) -> bool:
+        return self.effort != "full"
+
+    def without_bound(self) -> Options:
+        """For a plan whose bound nobody sees. Only a quick search can then save time."""
+        return replace(self, effort="search") if self.quick else self
 
     def within(self, stage: str) -> Options:
         """With `stage` before the name of each stage that is reported."""

@@ -54,6 +54,18 @@ def plan_targets(folder: Path, *inputs: Path | None) -> Targets:
     return targets
 
 
+def write_files(
+    mill: Mill, plan: Plan, targets: Targets, title: str, say: Callable[[str], None], earlier: Kept | None
+) -> None:
+    """Write the three files as one set, or none of them."""
+    with naming(targets.workbook):
+        workbook = plan_workbook_bytes(mill, plan)
+    contents = [_json(plan, mill), workbook, report_bytes(mill, plan, title, earlier)]
+    if kept := _copy_if_edited(targets.workbook):
+        say(f"{targets.workbook} was not as a run wrote it, so it is now {kept}.")
+    write_set(dict(zip(targets, contents, strict=True)), DataError)
+
+
 def write_run(
     mill: Mill,
     plan: Plan,
@@ -62,21 +74,15 @@ def write_run(
     say: Callable[[str], None],
     earlier: Kept | None = None,
 ) -> None:
-    """Write the three files as one set. Failing that, the plan alone is saved if it can be."""
-    document = _json(plan, mill)
+    """Failing the three files, the plan alone is saved if it can be."""
     try:
-        with naming(targets.workbook):
-            workbook = plan_workbook_bytes(mill, plan)
-        contents = [document, workbook, report_bytes(mill, plan, title, earlier)]
-        if kept := _copy_if_edited(targets.workbook):
-            say(f"{targets.workbook} was not as a run wrote it, so it is now {kept}.")
-        write_set(dict(zip(targets, contents, strict=True)), DataError)
+        write_files(mill, plan, targets, title, say, earlier)
     except DataError as error:
         # Under its usual name it would pass for one of an earlier run's files.
         taken = targets if any(map(os.path.lexists, targets)) else ()
         spare = _first_free(targets.plan, lambda file: file in taken or os.path.lexists(file))
         try:
-            write_whole(spare, document, DataError)
+            write_whole(spare, _json(plan, mill), DataError)
         except DataError:
             raise error from None
         raise DataError([*error.faults, f"The plan itself is safe in {spare}."]) from None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -11,7 +11,7 @@ import cvxpy as cp
 import fuzzyplan as fp
 from fuzzyplan.errors import DataError
 from fuzzyplan.mill.data.mill import Mill, added_rules
-from fuzzyplan.mill.data.options import EXACT, Options
+from fuzzyplan.mill.data.options import EXACT, Effort, Options
 from fuzzyplan.mill.data.plan import Plan
 from fuzzyplan.mill.data.quantities import Floats
 from fuzzyplan.mill.formulation.decisions import Constraints, Decisions
@@ -20,6 +20,7 @@ from fuzzyplan.mill.formulation.line_decisions import Counting
 from fuzzyplan.mill.formulation.rules import mill_rules
 from fuzzyplan.mill.search.limits import OwnRules
 from fuzzyplan.mill.search.objectives import SearchObjective
+from fuzzyplan.modeling.model import with_brief_second_phase
 from fuzzyplan.text import listed
 
 # With more counts than this, the solver can search for minutes before its first plan.
@@ -32,7 +33,10 @@ NOT_IN_THE_THESIS_METHODS = ("size changes", "idle days", "several lines")
 class Task:
     """One question to the solver. With an `aggregator`, the cost is a goal over `cost_range`.
 
-    `search_objective` is the same question for a method that can search without the solver.
+    `search_objective` is the same question for a method that can search without the solver. That search
+    shows its answer to `on_draft` before the proof. `is_searched` says that `start` came from such a search,
+    and `bound` is one that is proven already. Progress leaves out the objective unless it `has_figures` that
+    mean something to the user. If it `is_brief`, the lesser memberships are raised with no further search.
     """
 
     objective: cp.Minimize | cp.Maximize
@@ -41,10 +45,21 @@ class Task:
     aggregator: fp.Aggregator | None = None
     cost_range: tuple[float, float] | None = None
     search_objective: SearchObjective | None = None
+    has_figures: bool = True
+    effort: Effort = "full"
+    is_brief: bool = False
+    is_searched: bool = False
+    bound: float | None = None
+    on_draft: Callable[[fp.Result], None] | None = None
+
+    @property
+    def quick(self) -> bool:
+        return self.effort != "full"
 
     @property
     def model(self) -> fp.Model:
-        return fp.Model({"cost": self.objective}, self.rules, objective_range=self.cost_range)
+        model = fp.Model({"cost": self.objective}, self.rules, objective_range=self.cost_range)
+        return with_brief_second_phase(model) if self.is_brief else model
 
 
 class Method:
@@ -64,6 +79,11 @@ class Method:
     @property
     def is_large(self) -> bool:
         return self.decisions.size > MOST_COUNTS_UNAIDED
+
+    @property
+    def has_portfolio(self) -> bool:
+        """Whether it searches without the solver, for a task that allows that."""
+        return False
 
     def variables(self) -> list[cp.Variable]:
         return self.decisions.variables()

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 import numba
 from numba.core.caching import FunctionCache
+from numba.core.compiler import Compiler
 from numba.extending import register_jitable
 
 from fuzzyplan.mill.data import quantities
@@ -39,7 +40,7 @@ def compiled(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """A function that only compiled code calls, which is much quicker to compile."""
-    return register_jitable(no_cfunc_wrapper=True, **OPTIONS)(function)
+    return register_jitable(no_cfunc_wrapper=True, pipeline_class=_LinkingOnly, **OPTIONS)(function)
 
 
 @cache
@@ -47,6 +48,30 @@ def _digest(folder: Path) -> str:
     folders = [folder, *(above for above in folder.parents if Path(__file__).parent in above.parents)]
     sources = [*(path for each in folders for path in sorted(each.glob("*.py"))), *SHARED_SOURCES]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources if path.is_file())).hexdigest()[:16]
+
+
+class _LinkingOnly(Compiler):
+    """Leaves a function as LLVM's input, to be optimised once with the loop that calls it.
+
+    Numba would optimise it and make machine code of it at every level of calls. If a later Numba renames
+    that step, it does so again, which is only slower.
+    """
+
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        library = self.state.library = self.state.targetctx.codegen().create_library("inner")
+
+        def set_aside() -> None:
+            library._shared_module = library._final_module.clone()
+            for module, linkage in [
+                (library._shared_module, "linkonce_odr"),
+                (library._final_module, "available_externally"),
+            ]:
+                for function in module.functions:
+                    if not function.is_declaration and function.linkage.name in ("external", "linkonce_odr"):
+                        function.linkage = linkage
+
+        library._optimize_final_module = set_aside
 
 
 class _Cache(FunctionCache):

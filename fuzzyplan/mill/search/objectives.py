@@ -28,6 +28,8 @@ class SearchObjective(ABC):
 
     sense: ClassVar[int] = -1
     tries: ClassVar[int] = 8
+    # A round that gains less than this, read as a gap is, ends the search.
+    stall: ClassVar[float] = 5e-4
     first_level: ClassVar[float] = 0.5
     first_step: ClassVar[float] = 0.1
     has_bound: ClassVar[bool] = True
@@ -60,6 +62,10 @@ class SearchObjective(ABC):
     def may_beat(self, best: fp.Result, cost: float, accepted: Floats) -> bool:
         """Whether a plan of this cost is worth the solver's polish."""
         return True
+
+    def next_level(self, level: float, cost: float, accepted: Floats) -> float:
+        """The level that a plan of this cost, found at this level, suggests is within reach."""
+        return 0.0
 
     def bound(self, least_cost: CostBound) -> float:
         return 1.0
@@ -119,6 +125,8 @@ class MostSatisfaction(SearchObjective):
     # Where the two memberships meet, if cost is in proportion to tons and the band is even.
     first_level = 2 / 3
     first_step = 0.01
+    tries = 3
+    stall = 2e-3
 
     def orders_at(self, level: float, favoured: int | None) -> tuple[Floats, Floats]:
         levels = np.where(np.arange(self.band.orders.shape[1]) == favoured, 1, level)
@@ -145,6 +153,13 @@ class MostSatisfaction(SearchObjective):
     def may_beat(self, best: fp.Result, cost: float, accepted: Floats) -> bool:
         needed = self.span[1] - self.level_of(best) * (self.span[1] - self.span[0])
         return (1 - POLISH) * cost - float(np.sum(self.prices * accepted)) < needed
+
+    def next_level(self, level: float, cost: float, accepted: Floats) -> float:
+        best, worst = self.span
+        if worst == best:
+            return 0.0
+        reach = (worst - cost + float(np.sum(self.prices * accepted))) / (worst - best)
+        return level + self.first_level * (reach - level)
 
     def bound(self, least_cost: CostBound) -> float:
         """Either an order is under a level, or all are at it and the cost's membership has a bound."""

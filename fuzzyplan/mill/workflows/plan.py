@@ -40,6 +40,8 @@ def plan(
     keep: Plan | FilePath | None = None,
     keep_days: int | None = None,
     rules: Callable[[Any], Any] | None = None,
+    quick: bool = False,
+    on_draft: Callable[[Plan], None] | None = None,
 ) -> Plan:
     """Plan a mill with whatever vagueness its data states. Any plan returned has passed the audit.
 
@@ -50,6 +52,9 @@ def plan(
     the penalty method may leave unfilled. `keep` is an earlier plan, whose batches stay as they are on the
     mill's first `keep_days` days. `rules` is called with an object that has the labelled `batches`,
     `purchases` and `overtime`, and returns rigid constraints by name. It may be called more than once.
+
+    `quick` stops when the search stops improving, and waits for no proof. Otherwise `on_draft` is called with
+    the first good plan, audited, if the search or its proof goes on after that.
 
     With the `objective` "expected-profit", every order is filled as placed, leftover stock and lost sales
     have their price, and the band is how far the real orders may differ. `gap` is then relative on profit.
@@ -67,6 +72,9 @@ def plan(
     earlier = None if keep is None else as_plan(keep, mill, is_earlier=True)
     known, kept = mill.known_on(1), kept_of(mill, earlier, keep_days)
     options = replace(options, epsilon=epsilon, allow_backlog=allow_backlog, kept=kept, rules=rules)
+    if not (on_draft is None or callable(on_draft)):
+        raise DataError(f"on_draft must be a function that takes a plan, not {on_draft!r}.")
+    options = replace(options, effort="quick") if quick else replace(options, on_draft=on_draft)
     if faults := kept_faults(known, kept, options.theta):
         return Plan(status="infeasible", notes=("The kept days no longer fit the mill. Keep fewer.", *faults))
     found, _, _, ends_late, seconds_left, gave_up = planned(known, options)

@@ -60,6 +60,7 @@ def roll(
     time_limit: float | None = 60,
     threads: int | None = None,
     progress: Callable[[fp.Progress], None] | None = None,
+    quick: bool = False,
 ) -> Plan:
     """Plan `window` days each morning, as known then, and return what was carried out, audited.
 
@@ -91,7 +92,12 @@ def roll(
     options = checked_options(
         mill, crisp, band, aggregator, theta, objective, method, closeness, time_limit, threads, progress
     )
-    return _rolled_plan(mill, replace(options, proves=gap is not None), int(window), lookahead)
+    return _rolled_plan(
+        mill,
+        replace(options, proves=gap is not None, effort="quick" if quick else "full"),
+        int(window),
+        lookahead,
+    )
 
 
 def roll_each(
@@ -125,6 +131,7 @@ def _rolled_plan(mill: Mill, options: Options, window: int, lookahead: str) -> P
         ahead = stretch(state.mill, range(len(days)))
         intended = state.intended if days.stop == mill.days else None
         named = options.within(day_name(mill, days.start + 1))
+        named = named if len(days) == mill.days else named.without_bound()
         return Window(ahead, named, intended, state.interrupted), carry
 
     run = fp.roll(build, Carried(mill), periods=mill.days, window=window, time_limit=options.time_limit)

@@ -74,6 +74,7 @@ def stress(
     progress: Callable[[fp.Progress], None] | None = None,
     executor: Executor | None = None,
     correlation: float = 0,
+    quick: bool = False,
 ) -> Stress:
     """Play the firm plan, the fuzzy plans, a safety margin and daily re-planning through the same futures.
 
@@ -101,7 +102,13 @@ def stress(
     ]
     if len({type(each) for each in aggregators}) < len(aggregators):
         raise DataError("Give at most one Min and one ConvexMinMax. Runs with one seed share their draws.")
-    options = replace(options, epsilon=epsilon, allow_backlog=allow_backlog, objective="cost")
+    options = replace(
+        options,
+        epsilon=epsilon,
+        allow_backlog=allow_backlog,
+        objective="cost",
+        effort="quick" if quick else "full",
+    )
     sampler = Sampler(mill if known.order_band is None else known, seed, _ratios(history), correlation)
     firm = list(firm_policies(sampler, options, margin))
     policies = [*firm, *fuzzy_policies(mill, replace(options, gap=loose_gap), aggregators, objectives)]

@@ -47,6 +47,7 @@ def sweep(
     executor: Executor | None = None,
     cache: FilePath | None = None,
     progress: Callable[[int, int], None] | None = None,
+    quick: bool = False,
 ) -> fp.Sweep:
     """Plan a mill at every combination of the grid's values, each checked before the first is solved.
 
@@ -76,7 +77,7 @@ def sweep(
     }
     for choice in itertools.product(*values.values()):
         _check_point(mill, settings, dict(zip(values, choice, strict=True)))
-    settings |= {"allow_backlog": allow_backlog, "epsilon": epsilon}
+    settings |= {"allow_backlog": allow_backlog, "epsilon": epsilon, "quick": quick}
     return fp.sweep(partial(_row, mill, settings), values, executor=executor, cache=cache, progress=progress)
 
 

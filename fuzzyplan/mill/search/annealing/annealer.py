@@ -14,13 +14,18 @@ from fuzzyplan.mill.search.annealing.evaluation import LABELS, LOAD, Labels, pur
 from fuzzyplan.mill.search.annealing.metropolis import Scratch, State, anneal
 from fuzzyplan.mill.search.annealing.moves import MOST_CHANGED, Move, Schedule
 from fuzzyplan.mill.search.arrays import MillArrays
+from fuzzyplan.mill.search.mix import best_mix, spread_over_days
 from fuzzyplan.mill.simulation.replay import Replay
+
+# A cooling that has no valid plan this far in gives up the mix's numbers of batches.
+MIX_GIVEN_UP = 0.7
 
 
 class Annealer(Cooling):
     """Plans that deliver between `least` and `most` of each order."""
 
     state: State
+    keeps_counts = False
 
     def __init__(self, mill: Mill, theta: float | None, least: Floats, most: Floats, seed: int) -> None:
         super().__init__(mill, theta)
@@ -54,13 +59,24 @@ class Annealer(Cooling):
         self._weigh_more(extra.max() / self.mill.batch_tons.min())
 
     def take(self, run: Replay) -> None:
-        (batches, sizes), whole = self.state.schedule, run.batches.round().astype(int)
+        self._lay_out(run.batches)
+
+    def start_from_mix(self, seconds: float) -> None:
+        """Begin with the best mix, and keep each bar's number of batches."""
+        if (mix := best_mix(self.arrays, seconds)) is not None:
+            self._lay_out(spread_over_days(mix, self.arrays))
+            self.keeps_counts = True
+
+    def _lay_out(self, counts: Floats) -> None:
+        (batches, sizes), whole = self.state.schedule, counts.round().astype(int)
         for day, today in enumerate(np.moveaxis(whole, -1, 0)):
             rows = np.repeat(np.argwhere(today), today[today > 0], axis=0)[: batches.shape[1]]
             batches[day, : len(rows)], sizes[day] = rows, len(rows)
 
     def _anneal(self, moves: int, since: float, until: float) -> None:
-        anneal(self.arrays, self.state, self.scratch, self.least_weights, self.unit, moves, since, until)
+        self.keeps_counts &= since < MIX_GIVEN_UP or self.cost < np.inf
+        weights, unit = self.least_weights, self.unit
+        anneal(self.arrays, self.state, self.scratch, weights, unit, moves, since, until, self.keeps_counts)
 
     def plan_of(self, schedule: Schedule) -> Plan:
         mill, (batches, sizes) = self.mill, schedule

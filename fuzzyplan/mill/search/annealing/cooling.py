@@ -72,6 +72,9 @@ class Cooling(ABC):
         """Let a finished cooling go on, with the weights that it has learnt."""
         self.progress = WARM
 
+    def start_from_mix(self, seconds: float) -> None:  # noqa: B027
+        """Only the thesis's rules have such a start."""
+
     def warm_start(self, run: Replay) -> None:
         """The cooling then begins warm rather than hot, so that most of these batches stay."""
         self.take(run)

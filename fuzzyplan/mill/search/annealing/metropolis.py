@@ -86,6 +86,7 @@ def anneal(
     moves: int,
     since: float,
     until: float,
+    keeps_counts: bool,
 ) -> None:
     """Make `moves` moves, as the cooling goes from `since` to `until` of its way from 0 to 1."""
     reviews = max(1, min(round((until - since) * REVIEWS), moves))
@@ -93,7 +94,7 @@ def anneal(
     for review in range(reviews):
         progress = since + review * step
         temperature = temperature_at(progress, len(state.loads))
-        _sample(arrays, state, scratch, moves // reviews, unit * temperature, unit)
+        _sample(arrays, state, scratch, moves // reviews, unit * temperature, unit, keeps_counts)
         adapt_weights(state, least_weights, progress, step)
 
 
@@ -117,7 +118,13 @@ def adapt_weights(state: Any, least_weights: Floats, progress: float, step: floa
 
 @inner
 def _sample(
-    arrays: MillArrays, state: State, scratch: Scratch, moves: int, temperature: float, reach: float
+    arrays: MillArrays,
+    state: State,
+    scratch: Scratch,
+    moves: int,
+    temperature: float,
+    reach: float,
+    keeps_counts: bool,
 ) -> None:
     """Parts are priced in turn: bars, billets, hours. A move is given up once the rest can hardly save it.
 
@@ -126,7 +133,9 @@ def _sample(
     move, touched, trial = scratch.move, scratch.touched, scratch.trial
     _price_all(arrays, state, scratch)
     for _ in range(moves):
-        going, coming = propose(state.schedule, state.rolled, len(state.heated), state.random, move)
+        going, coming = propose(
+            state.schedule, state.rolled, len(state.heated), state.random, move, keeps_counts
+        )
         if not is_possible(arrays.routes.tons, state.schedule, move, going, coming):
             continue
         cost, billets = _count_tons(arrays, state, move, going, coming, 1.0)

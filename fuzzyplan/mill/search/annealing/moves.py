@@ -39,11 +39,16 @@ def draw(random: Whole, below: int) -> int:
 
 
 @inner
-def propose(schedule: Schedule, rolled: Floats, billets: int, random: Whole, move: Move) -> tuple[int, int]:
-    """Fill in a move, and return how many batches go and how many come."""
+def propose(
+    schedule: Schedule, rolled: Floats, billets: int, random: Whole, move: Move, keeps_counts: bool
+) -> tuple[int, int]:
+    """Fill in a move, and return how many batches go and how many come.
+
+    The first kinds add or drop a batch. With `keeps_counts`, only an empty day gets one.
+    """
     bars, grades, days = rolled.shape
     old, new = move
-    day, kind = draw(random, days), draw(random, 100)
+    day, kind = draw(random, days), 99 - draw(random, 96 if keeps_counts else 100)
     if kind < 2 or not _pick(schedule, day, -1, -1, random, move, 0):
         new[0, BILLET], new[0, BAR] = draw(random, billets), draw(random, bars)
         new[0, GRADE], new[0, DAY] = draw(random, grades), day

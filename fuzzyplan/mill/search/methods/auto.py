@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -15,10 +16,10 @@ from fuzzyplan.mill.data.bands import Band, orders_of
 from fuzzyplan.mill.data.options import EXACT
 from fuzzyplan.mill.data.plan import Plan
 from fuzzyplan.mill.data.quantities import Floats
-from fuzzyplan.mill.formulation.cuts import ENOUGH, enough_batches
+from fuzzyplan.mill.formulation.cuts import ENOUGH, enough_batches, enough_of_each_grade, enough_tons
 from fuzzyplan.mill.formulation.decisions import Constraints
 from fuzzyplan.mill.formulation.variables import BAR, BILLET, DAY, GRADE
-from fuzzyplan.mill.search.base import Task
+from fuzzyplan.mill.search.base import Task, found
 from fuzzyplan.mill.search.methods.tightened import Tightened
 from fuzzyplan.mill.search.objectives import LeastCost, MostSatisfaction
 from fuzzyplan.mill.search.portfolio.rounds import Portfolio
@@ -35,18 +36,22 @@ LEAN = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
 }
-# With few counts, more nodes are quicker than more cuts.
+# With few counts or a good start, more nodes are quicker than more cuts.
 NIMBLE = {"mip_allow_cut_separation_at_nodes": False}
 ONLY_PROVING = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_feasibility_jump": False,
 }
+# A quick task gets the bound of the first node's cuts if it starts well, and else a short search.
+ROOT_ONLY, QUICK_NODES = {"mip_max_nodes": 1, "mip_pool_soft_limit": 1}, 300
+ANY_PLAN = {"mip_max_improving_sols": 1}
 
 
 class Auto(Tightened):
     summed_over = Tightened.summed_over | {
         "batches a purchase": (BAR,),
+        "batches a billet and grade": (BAR, DAY),
         "batches in all": (BILLET, BAR, GRADE, DAY),
     }
     solves_side_by_side = True
@@ -65,11 +70,17 @@ class Auto(Tightened):
         for line in plan.lines if plan.theta is None else ():
             # The same rule in a much shorter row.
             rules[line.named("capacity")] = line.working_hours <= line.mill.regular_hours + line.overtime
-        return rules
+        if self.options.lookahead != EXACT:
+            return rules
+        return (
+            rules
+            | enough_of_each_grade(self.mill, plan, least_accepted)
+            | enough_tons(self.mill, plan, accepted, self.totals)
+        )
 
     def solve(self, task: Task, **settings: Any) -> fp.Result:
         seconds = settings.pop("time_limit")
-        if not (task.search_objective and self._is_exact and self.decisions.size > FEW_COUNTS):
+        if not (task.search_objective and self.has_portfolio):
             return self._prove(task, False, time_limit=seconds, **settings)
 
         def portfolio(clock: fp.Clock) -> fp.Result:
@@ -77,6 +88,10 @@ class Auto(Tightened):
 
         # As a job, all of it is safe from Ctrl-C.
         return fp.side_by_side([portfolio], time_limit=seconds)[0]
+
+    @property
+    def has_portfolio(self) -> bool:
+        return self._is_exact and self.decisions.size > FEW_COUNTS
 
     @property
     def _is_exact(self) -> bool:
@@ -92,11 +107,23 @@ class Auto(Tightened):
                 task, rules={name: rule for name, rule in task.rules.items() if name not in ENOUGH}
             )
         is_nimble = isinstance(task.search_objective, LeastCost) and self.decisions.size <= FEW_COUNTS
-        options = LEAN | (ONLY_PROVING if starts_well else NIMBLE if is_nimble else {})
+        options = LEAN | (ONLY_PROVING if starts_well else {})
+        options |= NIMBLE if is_nimble or (starts_well and self.is_plain) else {}
         # With runs or idle days, the first batch decides too much to be left for later.
         lazy = [line.first for line in self.decisions.lines if line.runs is None and line.warmth is None]
-        return super().solve(task, lazy=lazy, options=options, **settings)
+        if not task.quick:
+            return super().solve(task, lazy=lazy, options=options, **settings)
+        deadline = time.monotonic() + settings["time_limit"]
+        brief = ROOT_ONLY if starts_well else {"mip_max_nodes": QUICK_NODES}
+        result = super().solve(task, lazy=lazy, options=options | brief, **settings)
+        settings["time_limit"] = max(0.0, deadline - time.monotonic())
+        if result.status == "no_solution" and result.stop_reason == "limit":
+            result = super().solve(task, lazy=lazy, options=options | ANY_PLAN, **settings)
+        is_stalled = found(result) and result.stop_reason == "limit" and time.monotonic() < deadline
+        return replace(result, stop_reason="finished") if is_stalled else result
 
     def _enough_at(self, band: Band, floors: Mapping[str, float]) -> list[cp.Constraint]:
         levels = np.array([floors.get(orders_of(grade), 0) for grade in self.mill.grades])
-        return list(enough_batches(self.mill, self.decisions, band.at(levels[:, None]).least).values())
+        least = band.at(levels[:, None]).least
+        cuts = (enough(self.mill, self.decisions, least) for enough in (enough_batches, enough_of_each_grade))
+        return [rule for rules in cuts for rule in rules.values()]

@@ -101,7 +101,8 @@ def _on_time_plan(planner: Planner, band: Band, like: Plan | None) -> Plan:
     try:
         if band.can_shrink or band.can_grow:
             return flexible_plan(planner, band, start)
-        return planner.firm_plan(planner.solve_firm(band.orders, "cost", 1, start).result)
+        firm = planner.solve_firm(band.orders, "cost", 1, start, on_draft=planner.drafting(planner.firm_plan))
+        return planner.firm_plan(firm.result)
     except KeyboardInterrupt:
         planner.interrupted = True
         return Plan(status="no_solution", notes=(STOPPED,))

@@ -79,9 +79,8 @@ def why_impossible(mill: Mill, options: Options) -> Iterator[str]:
     deadline = time.monotonic() + seconds
 
     def within(share: float) -> Options:
-        return replace(
-            options, method="auto", gap=GAP, time_limit=share * max(0.0, deadline - time.monotonic())
-        )
+        left = max(0.0, deadline - time.monotonic())
+        return replace(options, method="auto", gap=GAP, effort="full", time_limit=share * left)
 
     if not stranded.any() and (idle := _idle_days(rest, within(1 / 4))):
         yield idle

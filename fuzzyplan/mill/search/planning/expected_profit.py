@@ -10,6 +10,7 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
+import fuzzyplan as fp
 from fuzzyplan.mill.data.mill import Mill, stated, with_each_line
 from fuzzyplan.mill.data.options import EXPECTED_PROFIT, Options
 from fuzzyplan.mill.data.plan import Plan
@@ -80,10 +81,13 @@ def planned(mill: Mill, options: Options, firm: Plan | None = None) -> Outcome:
         seconds = share * max(0.0, deadline - time.monotonic())
         return replace(options, band=None, time_limit=seconds if math.isfinite(seconds) else None)
 
+    def least_cost(share: float) -> Options:
+        return replace(within(share).within("least cost"), on_draft=None)
+
     first = Outcome(firm, "finished", ends_late=firm.closing_backlog is not None) if firm else None
-    first = first or best_plan(mill, within(FIRM_SHARE).within("least cost"))
+    first = first or best_plan(mill, least_cost(FIRM_SHARE))
     if (first.status == "no_solution" or first.gave_up) and not first.interrupted:
-        again = best_plan(mill, within(1).within("least cost"))
+        again = best_plan(mill, least_cost(1))
         first = first if again.status == "no_solution" and first.gave_up else again
     if first.plan.cost is None:
         return first._replace(seconds_left=max(0.0, deadline - time.monotonic()))
@@ -95,33 +99,41 @@ def planned(mill: Mill, options: Options, firm: Plan | None = None) -> Outcome:
 
 
 def _from_firm(planner: Planner, firm: Plan, band: tuple[float, float] | None) -> Plan:
+    spread = Spread(planner.mill, band)
+
     def judged(plan: Plan) -> tuple[float, Plan]:
         plan = replace(plan, objective=EXPECTED_PROFIT, order_band=band, bound=None)
         return audit(planner.mill, plan).expected_profit or 0.0, plan
 
-    profit, plan = judged(replace(firm, status="feasible", notes=(*firm.notes, ONLY_FIRM)))
-    firm_profit, bound = profit, None
+    firm_profit, firm_plan = judged(replace(firm, status="feasible", notes=(*firm.notes, ONLY_FIRM)))
+
+    def plan_of(result: fp.Result | None) -> Plan:
+        profit, plan, bound = firm_profit, firm_plan, None
+        if result is not None and found(result):
+            rows = replace(planner.decisions.rows(result), status=result.status)
+            better, bound = _trimmed(planner.mill, planner.checked(rows, result), spread), result.bound
+            other = judged(better)
+            profit, plan = other if other[0] >= profit else (profit, replace(plan, status=better.status))
+            plan = replace(plan, notes=better.notes)
+        return replace(
+            plan,
+            expected_profit=profit,
+            profit_bound=None if bound is None or math.isinf(bound) else max(bound, profit),
+            firm_expected_profit=firm_profit,
+            firm=replace(firm, notes=()),
+            notes=tuple(dict.fromkeys([*[INTERRUPTED] * planner.interrupted, *plan.notes])),
+        )
+
     try:
         if planner.seconds_left and not planner.interrupted:
-            better, bound = _solved(planner, firm, Spread(planner.mill, band))
-            if better:
-                other = judged(better)
-                profit, plan = other if other[0] >= profit else (profit, replace(plan, status=better.status))
-                plan = replace(plan, notes=better.notes)
+            task = replace(_task(planner, firm, spread), on_draft=planner.drafting(plan_of))
+            return plan_of(planner.solve(task, None, 1))
     except KeyboardInterrupt:
         planner.interrupted = True
-    return replace(
-        plan,
-        expected_profit=profit,
-        profit_bound=None if bound is None or math.isinf(bound) else max(bound, profit),
-        firm_expected_profit=firm_profit,
-        firm=replace(firm, notes=()),
-        notes=tuple(dict.fromkeys([*[INTERRUPTED] * planner.interrupted, *plan.notes])),
-    )
+    return plan_of(None)
 
 
-def _solved(planner: Planner, firm: Plan, spread: Spread) -> tuple[Plan | None, float | None]:
-    """The best plan that the search finds, and its bound."""
+def _task(planner: Planner, firm: Plan, spread: Spread) -> Task:
     mill, decisions = planner.mill, planner.decisions
     rules, start = planner.method.rules(mill.orders, mill.orders), planner.method.start_from(firm)
     if decisions.may_end_late:
@@ -130,17 +142,12 @@ def _solved(planner: Planner, firm: Plan, spread: Spread) -> tuple[Plan | None, 
             variable.value = tons
         for name, missing in missing_at_the_end(mill, decisions).items():
             rules[name] = missing <= np.maximum(missing.value, 0) + ROUNDING
-    task = Task(
+    return Task(
         cp.Maximize(expected_profit(mill, decisions, spread)),
         rules,
         start,
         search_objective=MostProfit(mill.orders, spread.deviation),
     )
-    result = planner.solve(task, None, 1)
-    if not found(result):
-        return None, None
-    rows = replace(decisions.rows(result), status=result.status)
-    return _trimmed(mill, planner.checked(rows, result), spread), result.bound
 
 
 def _trimmed(mill: Mill, plan: Plan, spread: Spread) -> Plan:

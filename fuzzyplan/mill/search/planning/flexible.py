@@ -1,45 +1,43 @@
-"""A plan with flexible orders, within a range that three firm plans give (chapter 6)."""
+"""A plan with flexible orders (chapter 6).
+
+The range must not hold up the plan. So a first pass takes the range that a search finds, and only a run that
+gets its satisfaction close to the bound goes on to prove the range, and then the satisfaction within it.
+"""
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Mapping
 from dataclasses import replace
 
 import cvxpy as cp
-import numpy as np
 
 import fuzzyplan as fp
 from fuzzyplan.mill.data.bands import Band
 from fuzzyplan.mill.data.options import Options
-from fuzzyplan.mill.data.plan import Plan, RangeSolve
+from fuzzyplan.mill.data.plan import Plan
 from fuzzyplan.mill.data.quantities import Floats
 from fuzzyplan.mill.formulation import orders
 from fuzzyplan.mill.search.base import found
 from fuzzyplan.mill.search.methods import Task
-from fuzzyplan.mill.search.objectives import LargestShare, MostSatisfaction
-from fuzzyplan.mill.search.planning.planner import Firm, Planner
+from fuzzyplan.mill.search.objectives import MostSatisfaction
+from fuzzyplan.mill.search.planning.cost_range import CostRange, find_range, range_solves
+from fuzzyplan.mill.search.planning.planner import INTERRUPTED, Firm, Planner, following
 
-PLACED, LOW, HIGH = (
-    "cost of the orders as placed",
-    "cost at the band's low end",
-    "cost at the band's high end",
-)
-# The share of the time left that each firm solve may take when a flexible one is still to come.
-SHARES = {PLACED: 1 / 5, LOW: 1 / 5, HIGH: 1 / 4}
-SHARE_SIDE_BY_SIDE = 1 / 4
+# A range that is not proven can move satisfaction by about this much, so a closer proof would mean little.
+FIRST_GAP = 3e-3
+# With no more counts than this, all proofs tend to end soon, and the first pass needs none.
+COUNTS_SOON_PROVEN = 250
 
 
 def flexible_plan(planner: Planner, band: Band, start: Mapping[cp.Variable, Floats]) -> Plan:
-    early = _at_once(planner, band, start)
-    placed = early.get(PLACED) or planner.solve_firm(band.orders, PLACED, SHARES[PLACED], start, insist=True)
+    passes = _Passes(planner, band)
     try:
-        return _around(planner, band, placed, early)
+        return passes.run(start)
     except KeyboardInterrupt:
-        if not placed.found:
+        if not (passes.placed and passes.placed.found):
             raise
         planner.interrupted = True
-        return _fall_back(planner, placed, placed.result)
+        return passes.fall_back(passes.placed.result)
 
 
 def with_band(plan: Plan, options: Options) -> Plan:
@@ -54,146 +52,97 @@ def orders_only(plan: Plan, cost: float) -> Plan:
     return replace(plan, satisfaction=0, cost_range=(cost, cost))
 
 
-def _at_once(planner: Planner, band: Band, start: Mapping[cp.Variable, Floats]) -> dict[str, Firm]:
-    """The firm solves, side by side. Two of them are needed, and are left out if they must be tried again."""
-    if not (planner.method.solves_side_by_side and planner.options.threads > 1):
-        return {}
-    # Of three jobs on two threads, the second has one to itself.
-    ends = {LOW: band.least} if band.can_shrink else {}
-    ends |= {PLACED: band.orders} | ({HIGH: band.most} if band.can_grow else {})
-    firms = planner.solve_at_once(ends, SHARE_SIDE_BY_SIDE, {PLACED: start})
-    return {
-        stage: firm for stage, firm in firms.items() if stage == HIGH or firm.result.status != "no_solution"
-    }
+class _Passes:
+    """`last` is the latest pass's range and answer, and `plan` its plan."""
 
+    def __init__(self, planner: Planner, band: Band) -> None:
+        self.planner, self.band = planner, band
+        self.accepted = cp.Variable(band.orders.shape, nonneg=True, name="accepted")
+        self.last: tuple[CostRange, fp.Result] | None = None
+        self.plan: Plan | None = None
 
-def _around(planner: Planner, band: Band, placed: Firm, early: Mapping[str, Firm]) -> Plan:
-    cheapest = placed
-    if band.can_shrink and not planner.interrupted:
-        start = planner.start(placed.result)
-        cheapest = early.get(LOW) or planner.solve_firm(band.least, LOW, SHARES[LOW], start, not placed.found)
-    if not cheapest.found or planner.interrupted:
-        return _fall_back(planner, placed, cheapest.result)
-    known = placed if placed.found else cheapest
-    ends = [cheapest, placed, _high_end(planner, band, placed, known, early.get(HIGH))]
-    meaningless = planner.cut_short and not all(itertools.starmap(_dearer, itertools.pairwise(ends)))
-    if placed.found and (meaningless or planner.interrupted):
-        return _fall_back(planner, placed, placed.result)
-    if planner.cut_short:
-        planner.notes.append(
-            "A firm solve stopped early, so satisfaction is measured against an unproven range."
+    @property
+    def placed(self) -> Firm | None:
+        return self.planner.firms.get(self.band.orders.tobytes())
+
+    def run(self, start: Mapping[cp.Variable, Floats]) -> Plan:
+        planner, band = self.planner, self.band
+        is_twice = planner.method.has_portfolio and not planner.options.quick
+        with planner.using(effort="rough" if planner.method.has_portfolio else planner.options.effort):
+            ends = find_range(planner, band, start)
+        if not is_twice:
+            return self._satisfy(ends)
+        if planner.decisions.size > COUNTS_SOON_PROVEN:
+            plan = self._satisfy(ends, FIRST_GAP)
+        else:
+            with planner.using(effort="search"):
+                plan = self._satisfy(ends)
+            if self.last and not planner.interrupted and (show := planner.drafting(lambda _: plan)):
+                show(self.last[1])
+        if not self.last or self.last[1].stop_reason != "finished" or plan.status == "optimal":
+            return plan
+        planner.timed_out = False
+        with planner.using(on_draft=None):
+            return self._satisfy(find_range(planner, band, start))
+
+    def _satisfy(self, ends: CostRange | Firm, loose_gap: float = 0) -> Plan:
+        if isinstance(ends, Firm):
+            return self.fall_back(ends.result)
+        planner, band, accepted = self.planner, self.band, self.accepted
+        rules = planner.method.rules(accepted, band.least) | orders.flexible(planner.mill, accepted, band)
+        loss = cp.Minimize(planner.cost.expr - cp.sum(cp.multiply(planner.prices, accepted)))
+        aggregator, known = planner.options.aggregator, ends.placed if ends.placed.found else ends.low
+        objective = MostSatisfaction(
+            accepted, band, planner.prices, ends.span, getattr(aggregator, "gamma", 1)
         )
-    elif any(end.penalty for end in ends):
-        planner.notes.append("The range includes the penalty on its part-filled batches.")
-    proven = not planner.cut_short and not any(end.penalty for end in ends)
-    losses = [
-        end.cost + end.penalty - _revenue(planner, end.accepted) for end in ends if end.cost is not None
-    ]
-    plan = _most_satisfying(planner, band, (min(losses), max(losses)), placed, known)
-    if plan.satisfaction is not None:
-        plan = replace(plan, range_solves=_range_solves(planner, band, ends))
-    return plan if proven or plan.cost is None else replace(plan, status="feasible")
+        start = planner.start(known.result) | {accepted: known.accepted}
+        on_draft = planner.drafting(lambda result: self._plan_of(ends, result))
+        task = Task(loss, rules, start, aggregator, ends.span, objective, on_draft=on_draft)
+        if self.last:
+            before, earlier = self.last
+            task = replace(
+                following(earlier, task), start=planner.start(earlier) | {accepted: earlier[accepted]}
+            )
+            # Where neither end has risen, no plan's cost satisfies more than it did.
+            if any(new > old for new, old in zip(ends.span, before.span, strict=True)):
+                task = replace(task, bound=None)
+        result = planner.solve(task, None, 1, loose_gap)
+        if not found(result):
+            return self.fall_back(result)
+        self.plan = self._plan_of(ends, result)
+        self.last = ends, result
+        return self.plan
 
-
-def _range_solves(planner: Planner, band: Band, ends: list[Firm]) -> tuple[RangeSolve, ...]:
-    """An end that does not bend has no solve of its own."""
-    low, placed, high = ends
-    top = "high end" if np.allclose(high.accepted, band.most) else "largest share"
-    named = {"low end": low} if low is not placed else {}
-    named |= {"as placed": placed} | ({top: high} if high is not placed and high is not low else {})
-    return tuple(
-        RangeSolve(
-            name,
-            end.result.status,
-            float(end.accepted.sum()),
-            None if end.cost is None else float(end.cost),
-            float(np.sum(end.accepted * planner.mill.price)),
+    def _plan_of(self, ends: CostRange, result: fp.Result) -> Plan:
+        planner, (least, greatest), placed = self.planner, ends.span, ends.placed
+        revenue = planner.revenue(result[self.accepted])
+        plan = replace(
+            planner.decisions.rows(result, result[self.accepted]),
+            status=result.status if ends.is_proven else "feasible",
+            bound=result.bound,
+            satisfaction=result.satisfaction,
+            cost_range=(least + revenue, greatest + revenue),
+            profit_range=(-greatest, -least) if planner.options.objective == "profit" else None,
+            firm_cost=placed.cost,
         )
-        for name, end in named.items()
-    )
-
-
-def _dearer(smaller: Firm, larger: Firm) -> bool:
-    """Unfinished solves whose costs do not even rise with the orders make a range that means nothing."""
-    if smaller.cost is None or larger.cost is None:
-        return False
-    return smaller is larger or smaller.cost + smaller.penalty < larger.cost + larger.penalty
-
-
-def _prices(planner: Planner) -> Floats:
-    """What an accepted ton counts for. The thesis's cost leaves sales out."""
-    return planner.mill.price * (planner.options.objective == "profit")
-
-
-def _revenue(planner: Planner, accepted: Floats) -> float:
-    return float(np.sum(_prices(planner) * accepted))
-
-
-def _most_satisfying(
-    planner: Planner, band: Band, span: tuple[float, float], placed: Firm, known: Firm
-) -> Plan:
-    """`span` is the range of the cost less any revenue that counts."""
-    accepted = cp.Variable(band.orders.shape, nonneg=True, name="accepted")
-    rules = planner.method.rules(accepted, band.least) | orders.flexible(planner.mill, accepted, band)
-    loss = cp.Minimize(planner.cost.expr - cp.sum(cp.multiply(_prices(planner), accepted)))
-    start = planner.start(known.result) | {accepted: known.accepted}
-    aggregator = planner.options.aggregator
-    objective = MostSatisfaction(accepted, band, _prices(planner), span, getattr(aggregator, "gamma", 1))
-    result = planner.solve(Task(loss, rules, start, aggregator, span, objective), None, 1)
-    if not found(result):
-        return _fall_back(planner, placed, result)
-    revenue = _revenue(planner, result[accepted])
-    plan = replace(
-        planner.decisions.rows(result, result[accepted]),
-        status=result.status,
-        bound=result.bound,
-        satisfaction=result.satisfaction,
-        cost_range=(span[0] + revenue, span[1] + revenue),
-        profit_range=(-span[1], -span[0]) if planner.options.objective == "profit" else None,
-        firm_cost=placed.cost,
-    )
-    plan = planner.checked(with_band(plan, planner.options), result)
-    return replace(plan, firm=replace(planner.firm_plan(placed.result), notes=())) if placed.found else plan
-
-
-def _high_end(planner: Planner, band: Band, placed: Firm, known: Firm, early: Firm | None) -> Firm:
-    """The firm solve at the high end or, if that cannot be produced, as far towards it as can."""
-    top = placed
-    if band.can_grow and placed.found:
-        top = early or planner.solve_firm(band.most, HIGH, SHARES[HIGH], {})
-    if top.found or planner.interrupted:
-        return top
-    way = cp.Variable(bounds=[0, 1], name="way")
-    accepted = known.accepted + way * (top.accepted - known.accepted)
-    rules = planner.method.rules(accepted, known.accepted)
-    task = Task(
-        cp.Maximize(way),
-        rules,
-        planner.start(known.result) | {way: 0},
-        search_objective=LargestShare(way, known.accepted, top.accepted),
-    )
-    largest = planner.solve(task, "largest share of the orders", SHARES[HIGH])
-    if not found(largest):
-        # Whole batches may not reach what part-filled ones did.
-        return known if largest.status == "infeasible" else Firm(top.accepted, largest)
-    reached = largest[accepted]
-    reason = "cannot be produced" if top.result.status == "infeasible" else "found no plan in time"
-    if not np.allclose(reached, band.most):
-        planner.notes.append(
-            f"The band's high end {reason}, so the range stops at {reached.sum() / band.orders.sum():.1%} of "
-            f"the orders, the largest share {'that can' if largest.status == 'optimal' else 'found'}."
+        return replace(
+            planner.checked(with_band(plan, planner.options), result),
+            firm=replace(planner.firm_plan(placed.result), notes=()) if placed.found else None,
+            range_solves=range_solves(planner, self.band, ends),
         )
-    if placed.result.status == "infeasible":
-        planner.notes.append("The orders cannot all be filled as placed.")
-    return planner.solve_firm(reached, "cost of the largest share", SHARES[HIGH], planner.start(largest))
 
-
-def _fall_back(planner: Planner, placed: Firm, failure: fp.Result) -> Plan:
-    if not placed.found:
-        # An answer for fewer tons than were ordered is no plan until its satisfaction can be measured.
-        return planner.firm_plan(replace(failure, status="no_solution") if found(failure) else failure)
-    if placed.result.stop_reason == "limit" and planner.seconds_left and not planner.interrupted:
-        better = planner.solve_firm(placed.accepted, "cost", 1, planner.start(placed.result))
-        placed = better if better.found else placed
-    planner.notes = ["The search ended before a flexible plan was found, so the orders are filled as placed."]
-    return replace(planner.firm_plan(placed.result), status="feasible")
+    def fall_back(self, failure: fp.Result) -> Plan:
+        """On the first pass's plan, or else on the orders as placed."""
+        planner, placed = self.planner, self.placed
+        if self.plan:
+            notes = (*[INTERRUPTED] * planner.interrupted, *self.plan.notes)
+            return replace(self.plan, notes=tuple(dict.fromkeys(notes)))
+        if not (placed and placed.found):
+            # An answer for fewer tons than were ordered is no plan until its satisfaction can be measured.
+            return planner.firm_plan(replace(failure, status="no_solution") if found(failure) else failure)
+        if placed.result.status != "optimal" and planner.seconds_left and not planner.interrupted:
+            placed = planner.solve_firm(placed.accepted, "cost", 1, {})
+        planner.notes = [
+            "The search ended before a flexible plan was found, so the orders are filled as placed."
+        ]
+        return replace(planner.firm_plan(placed.result), status="feasible")

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -28,6 +29,10 @@ from fuzzyplan.text import quoted_list
 
 STOPPED = "The search stopped before it found a plan."
 INTERRUPTED = "The search was interrupted. This is the best plan found so far."
+DRAFT = "This is an early plan. The search was still going on when it was written."
+# Where the solver searches alone, a quick solve ends at this gap on cost, or on satisfaction.
+QUICK_GAP, QUICK_SATISFACTION_GAP = 5e-4, 2e-3
+ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -45,7 +50,11 @@ class Firm:
 
 
 class Planner:
-    """All solves of one run share the same variables, so that each can start from an earlier one's plan."""
+    """All solves of one run share the same variables, so that each can start from an earlier one's plan.
+
+    `firms` has the latest firm solve for each set of tons. `cut_short` says that the clock or the numerics
+    left a solve unproven, and `stalled` that one ended so because no proof was wanted.
+    """
 
     def __init__(self, mill: Mill, options: Options, *, may_end_late: bool = False) -> None:
         self.deadline = time.monotonic() + (math.inf if options.time_limit is None else options.time_limit)
@@ -54,7 +63,38 @@ class Planner:
         self.decisions = self.method.decisions
         self.cost = cp.Minimize(cost(mill, self.decisions))
         self.notes: list[str] = []
-        self.interrupted = self.timed_out = self.cut_short = False
+        self.interrupted = self.timed_out = self.cut_short = self.stalled = False
+        self.firms: dict[bytes, Firm] = {}
+
+    @property
+    def prices(self) -> Floats:
+        """What an accepted ton counts for. The thesis's cost leaves sales out."""
+        return self.mill.price * (self.options.objective == "profit")
+
+    def revenue(self, accepted: Floats) -> float:
+        return float((self.prices * accepted).sum())
+
+    @contextmanager
+    def using(self, **changes: Any) -> Iterator[None]:
+        """These options in place of the run's own."""
+        own, self.options = self.options, replace(self.options, **changes)
+        try:
+            yield
+        finally:
+            self.options = own
+
+    def drafting(self, as_plan: Callable[[fp.Result], Plan]) -> Callable[[fp.Result], None] | None:
+        """A task's `on_draft`. A draft that fails its checks is passed over, since the search goes on."""
+        show = self.options.on_draft
+
+        def on_draft(result: fp.Result) -> None:
+            plan = None
+            with suppress(fp.SolveError):
+                plan = as_plan(result)
+            if show and plan:
+                show(replace(plan, status="feasible", notes=(DRAFT, *plan.notes)))
+
+        return on_draft if show else None
 
     @property
     def seconds_left(self) -> float:
@@ -67,9 +107,12 @@ class Planner:
         time_share: float,
         start: Mapping[cp.Variable, Any],
         insist: bool = False,
+        on_draft: Callable[[fp.Result], None] | None = None,
     ) -> Firm:
         """With `insist`, a solve that finds nothing in its share of the time gets all that is left."""
-        task = self._firm_task(accepted, start)
+        if settled := self._settled(accepted):
+            return settled
+        task = replace(self._firm_task(accepted, start), on_draft=on_draft)
         result = self.solve(task, stage, time_share)
         if insist and result.status == "no_solution" and not self.interrupted:
             result = self.solve(task, stage, 1)
@@ -87,19 +130,27 @@ class Planner:
             return self._ask(task, stage, clock.seconds_left, max(1, threads // len(jobs))), clock
 
         until, threads = time.monotonic() + time_share * self.seconds_left, self.options.threads
+        firms = {stage: firm for stage, tons in accepted.items() if (firm := self._settled(tons))}
+        unsettled = {stage: tons for stage, tons in accepted.items() if stage not in firms}
         jobs = [
             partial(solve, self._firm_task(tons, starts.get(stage, {})), stage)
-            for stage, tons in accepted.items()
+            for stage, tons in unsettled.items()
         ]
         outcomes = fp.side_by_side(jobs, threads=threads, time_limit=max(0.0, until - time.monotonic()))
-        firms = {}
-        for (stage, tons), (result, clock) in zip(accepted.items(), outcomes, strict=True):
+        for (stage, tons), (result, clock) in zip(unsettled.items(), outcomes, strict=True):
             self.interrupted |= clock.interrupted
             firms[stage] = self._firm(tons, self._noted(result))
         return firms
 
+    def _settled(self, accepted: Floats) -> Firm | None:
+        firm = self.firms.get(accepted.tobytes())
+        return firm if firm and firm.result.status in ("optimal", "infeasible") else None
+
     def _firm_task(self, accepted: Floats, start: Mapping[cp.Variable, Any]) -> Task:
-        if (
+        earlier = self.firms.get(accepted.tobytes())
+        if earlier and earlier.found:
+            start = self.start(earlier.result)
+        elif (
             not start
             and (self.method.is_large or any(line.runs for line in self.decisions.lines))
             and self.seconds_left
@@ -107,43 +158,72 @@ class Planner:
             firm = replace(self.mill, orders=accepted)
             rough = first_plan(firm, self.options, seconds=self.seconds_left)
             start = self.method.start_from(with_accepted(self.mill, rough, accepted)) if rough else {}
-        return Task(
-            self.cost, self.method.rules(accepted, accepted), start, search_objective=LeastCost(accepted)
-        )
+        rules = self.method.rules(accepted, accepted)
+        task = Task(self.cost, rules, start, search_objective=LeastCost(accepted))
+        return following(earlier.result, task) if earlier and earlier.found else task
 
     def _firm(self, accepted: Floats, result: fp.Result) -> Firm:
-        if not found(result):
-            return Firm(accepted, result)
-        paid = result.objective
-        if result.status == "feasible" and self.options.lookahead == EXACT:
-            # An unfinished solve may pay for overtime or an order that it never uses. The audit does not.
-            paid = audit(replace(self.mill, orders=accepted), self.decisions.rows(result)).cost
-        return Firm(accepted, result, paid, sum(last.penalty for last in _log(result)[-1:]))
+        """A solve that finds nothing leaves an earlier one's plan standing."""
+        firm, earlier = Firm(accepted, result), self.firms.get(accepted.tobytes())
+        if found(result):
+            paid = result.objective
+            if result.status == "feasible" and self.options.lookahead == EXACT:
+                # An unfinished solve may pay for overtime or an order that it never uses. The audit does not.
+                paid = audit(replace(self.mill, orders=accepted), self.decisions.rows(result)).cost
+            firm = Firm(accepted, result, paid, sum(last.penalty for last in _log(result)[-1:]))
+        elif earlier and earlier.found:
+            return earlier
+        self.firms[accepted.tobytes()] = firm
+        return firm
 
     def start(self, result: fp.Result) -> dict[cp.Variable, Any]:
         values = result.values if found(result) else {}
         return {variable: values[variable] for variable in self.method.variables() if variable in values}
 
-    def solve(self, task: Task, stage: str | None, time_share: float) -> fp.Result:
-        return self._noted(self._ask(task, stage, time_share * self.seconds_left, self.options.threads))
+    def solve(self, task: Task, stage: str | None, time_share: float, loose_gap: float = 0) -> fp.Result:
+        """It may stop at `loose_gap`, but is `optimal` only within the run's own."""
+        seconds = time_share * self.seconds_left
+        return self._noted(self._ask(task, stage, seconds, self.options.threads, loose_gap))
 
-    def _ask(self, task: Task, stage: str | None, seconds: float, threads: int) -> fp.Result:
+    def _ask(
+        self, task: Task, stage: str | None, seconds: float, threads: int, loose_gap: float = 0
+    ) -> fp.Result:
+        options, is_satisfaction = self.options, task.aggregator is not None
+
         def named(state: fp.Progress) -> fp.Progress:
-            return replace(state, stage=stage) if stage and state.stage != COMPILING else state
+            state = state if task.has_figures else replace(state, best=None, bound=None)
+            name = stage if stage and state.stage != COMPILING else state.stage
+            return replace(state, stage=name, is_satisfaction=is_satisfaction)
 
-        report = self.options.progress
-        return self.method.solve(
-            task,
+        if options.quick and not (task.search_objective and self.method.has_portfolio):
+            loose_gap = QUICK_SATISFACTION_GAP if is_satisfaction else QUICK_GAP
+        report = options.progress
+        result = self.method.solve(
+            replace(task, effort=options.effort, is_brief=bool(options.quick or loose_gap)),
             time_limit=0 if self.interrupted else seconds,
-            gap=self.options.gap,
+            gap=max(options.gap, loose_gap),
             threads=threads,
             progress=report and (lambda state: report(named(state))),
         )
+        if result.status != "optimal" or loose_gap <= options.gap:
+            return result
+        best = result.satisfaction if is_satisfaction else float(result.objective)
+        gap = fp.Progress("", best, result.bound, is_satisfaction).gap
+        return (
+            result
+            if gap is not None and gap <= options.gap + ROUNDING
+            else replace(result, status="feasible")
+        )
 
     def _noted(self, result: fp.Result) -> fp.Result:
+        is_unproven, is_finished = (
+            result.status in ("feasible", "no_solution"),
+            result.stop_reason == "finished",
+        )
         self.interrupted |= result.stop_reason == "interrupt"
         self.timed_out |= result.stop_reason == "limit" and result.status != "optimal"
-        self.cut_short |= result.status in ("feasible", "no_solution") and result.stop_reason != "finished"
+        self.cut_short |= is_unproven and not is_finished
+        self.stalled |= is_unproven and self.options.quick
         return result
 
     def firm_plan(self, result: fp.Result) -> Plan:
@@ -172,6 +252,12 @@ class Planner:
         if result.stop_reason == "limit" and not self.interrupted:
             return ["No plan was found in time. Allow more time."]
         return [STOPPED]
+
+
+def following(earlier: fp.Result, task: Task) -> Task:
+    """For a task that starts from that answer, and for which its bound holds."""
+    bound = None if earlier.bound is None else float(earlier.bound)
+    return replace(task, is_searched=earlier.stop_reason == "finished", bound=bound)
 
 
 def audited(mill: Mill, plan: Plan, *, may_end_late: bool = False) -> Plan:

@@ -74,7 +74,7 @@ class Replanning:
 def daily_options(firm: Options) -> Options:
     """A day that is carried out has whole batches, and goes ahead even if orders must end late."""
     method = "auto" if firm.method == "penalty" else firm.method
-    return replace(firm, allow_backlog=True, method=method, threads=1, progress=None)
+    return replace(firm.without_bound(), allow_backlog=True, method=method, threads=1, progress=None)
 
 
 def _window(floor: ShopFloor, mill: Mill, days: range) -> Mill:

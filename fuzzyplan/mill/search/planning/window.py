@@ -90,5 +90,6 @@ def _what_can_be_met(seen: Mill, confirmed: Floats, options: Options) -> Floats:
     planner = Planner(seen, replace(options, gap=max(options.gap, 1e-2)), may_end_late=True)
     met = cp.Variable(confirmed.shape, bounds=[confirmed, seen.orders], name="met")
     missed = CONFIRMED_WEIGHT * cp.sum(planner.decisions.backlog[..., -1]) + cp.sum(seen.orders - met)
-    result = planner.solve(Task(cp.Minimize(missed), planner.method.rules(met, confirmed)), "forecast", 1)
+    task = Task(cp.Minimize(missed), planner.method.rules(met, confirmed), has_figures=False)
+    result = planner.solve(task, "forecast", 1)
     return np.maximum(confirmed, np.floor(1e3 * result[met]) / 1e3) if found(result) else confirmed

@@ -32,7 +32,8 @@ class Incumbent:
         self.objective, self.gap, self.progress = objective, gap, progress
         self.best: fp.Result | None = None
         self.bound = -objective.sense * math.inf
-        self._stage = "satisfaction" if isinstance(objective, MostSatisfaction) else "solving"
+        self._is_satisfaction = isinstance(objective, MostSatisfaction)
+        self._stage = "satisfaction" if self._is_satisfaction else "solving"
         self._seen, self._shown_bound, self._next_report = -self.bound, self.bound, 0.0
 
     @property
@@ -53,7 +54,9 @@ class Incumbent:
             self.best = outcome
             self.report(self.objective.value_of(outcome))
 
-    def report(self, value: float | None = None, bound: float | None = None) -> None:
+    def report(
+        self, value: float | None = None, bound: float | None = None, stage: str | None = None
+    ) -> None:
         """Report what any job has seen, whether or not it has been entered yet."""
         is_first = value is not None and math.isfinite(value) and math.isinf(self._seen)
         if value is not None:
@@ -62,19 +65,26 @@ class Incumbent:
             self._shown_bound = self._worse(self._shown_bound, bound)
         if self.progress and (is_first or time.monotonic() >= self._next_report):
             self._next_report = time.monotonic() + SECONDS_BETWEEN_REPORTS
-            figures = (
+            best, shown = (
                 figure if math.isfinite(figure) else None for figure in (self._seen, self._shown_bound)
             )
-            self.progress(fp.Progress(self._stage, *figures))
+            self.progress(fp.Progress(stage or self._stage, best, shown, self._is_satisfaction))
 
     def relay(self, state: fp.Progress) -> None:
-        if state.stage == self._stage:
-            self.report(state.best, state.bound)
-        elif self.progress:
-            self.progress(state)
+        self.report(state.best, state.bound, state.stage)
 
-    def result(self, proof: fp.Result | None, *, interrupted: bool) -> fp.Result:
-        """A finished proof has the last word, so that the answer does not depend on what ran beside it."""
+    def is_within(self, share: float, rival: fp.Result | None) -> bool:
+        """Whether the best is hardly better than the rival, with `share` read as a gap is."""
+        if self.best is None or rival is None:
+            return False
+        best, other = map(self.objective.value_of, (self.best, rival))
+        return abs(best - other) <= self.objective.allowed(share, best)
+
+    def result(self, proof: fp.Result | None, *, interrupted: bool, is_done: bool = False) -> fp.Result:
+        """A finished proof has the last word, so that the answer does not depend on what ran beside it.
+
+        `is_done` says that no proof was wanted, and that the search ended by itself.
+        """
         if proof is not None:
             self.update(proof.bound)
             if proof.stop_reason == "finished" or not is_better(self.objective, self.best, proof):
@@ -87,7 +97,7 @@ class Incumbent:
         return replace(
             self.best,
             status="optimal" if is_closed else "feasible",
-            stop_reason="interrupt" if interrupted else "finished" if is_closed else unsettled,
+            stop_reason="interrupt" if interrupted else "finished" if is_closed or is_done else unsettled,
             bound=-self._worse(-self.bound, -self.objective.value_of(self.best)),
         )
 

@@ -1,4 +1,4 @@
-"""A search over levels: cool a little above the best level so far, with bolder steps while that works."""
+"""A search over levels: cool at the level that the last plan suggests, or else a little above the best."""
 
 from __future__ import annotations
 
@@ -32,15 +32,16 @@ class LevelSearch:
             if seconds <= 0 or is_stopped():
                 break
             seed, budget = next(self.seeds), TimeBudget(seconds, is_stopped)
-            self.learn(steps.anneal(self.level, self.favoured, seed, moves, self.best, budget))
+            self.learn(*steps.anneal(self.level, self.favoured, seed, moves, self.best, budget))
         return self.best
 
-    def learn(self, result: fp.Result | None) -> None:
+    def learn(self, result: fp.Result | None, suggested: float = 0) -> None:
         if is_better(self.objective, result, self.best):
             self.best, self.step = result, self.step if self.best is None else 2 * self.step
         elif self.best is not None:
             self.step = self.step / 4 if self.step > LEAST_STEP else self.objective.first_step
         if self.best is None:
             self.level = self.objective.easier_than(self.level)
-        else:
-            self.level = min(1.0, self.objective.level_of(self.best) + self.step)
+            return
+        reached = self.objective.level_of(self.best)
+        self.level = min(1.0, suggested if suggested > reached + LEAST_STEP else reached + self.step)

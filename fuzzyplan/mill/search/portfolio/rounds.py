@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -25,6 +26,10 @@ MOVES_A_COUNT, DOUBLINGS = 1500, 2
 MOVES_A_FEW_COUNTS, ENOUGH_MOVES = 5000, 900_000
 # A small mill that may end this far from its bound needs only a quarter of them.
 LOOSE_GAP = 5e-3
+# On a large mill, a round that is so many times shorter comes first, to have a good plan early.
+BRIEFLY = 6
+# A large mill's search, or a rough one, has stalled once a round gains less than this, read as a gap is.
+ROUGH_STALL = 3e-3
 # Where the rule of thumb finds no plan: moves for each count in a try for any, and tries before the solver's.
 MOVES_TO_BEGIN, TRIES_ALONE = 50, 5
 BOUNDING_STEPS = 400
@@ -36,8 +41,8 @@ BOUNDING_SHARE = 0.3
 SECONDS_ALONE = 5
 
 
-class _ClosedError(Exception):
-    """The search has met the bound. An error is what stops the job beside it."""
+class _EnoughError(Exception):
+    """The solver is no longer needed. An error is what stops the job beside it."""
 
 
 class Portfolio:
@@ -62,29 +67,89 @@ class Portfolio:
         favoured = self.objective.grades_to_favour()
         twice = favoured * 2 if len(favoured) == 1 else favoured
         self.searches = [LevelSearch(self.steps, grade, place << 32) for place, grade in enumerate(twice)]
+        self.has_searched = self.has_stalled = False
+        self._on_draft = task.on_draft
 
     def run(self) -> fp.Result:
-        incumbent, clock = self.incumbent, self.clock
-        if self.steps.method.decisions.switches in self.task.start:
-            incumbent.update(self.steps.polish(self.task.start))
+        incumbent, clock, task = self.incumbent, self.clock, self.task
+        if self.steps.method.decisions.switches in task.start:
+            incumbent.update(self.steps.polish(task.start))
         incumbent.update(self.steps.bound(0, clock))
+        incumbent.update(task.bound)
+        if task.is_searched and incumbent.best is not None:
+            self.has_searched, self.has_stalled = True, not self.steps.is_large
+        stand_in = self._solve_while_compiling()
         can_anneal = not self._is_over() and self.steps.can_anneal(self._step_seconds())
-        for _ in range(TRIES_ALONE):
-            if can_anneal and self._lacks_a_start():
-                self._begin(self._step_seconds(), lambda: clock.interrupted)
-        while can_anneal and self._wants_a_round():
-            self._round(self.threads, self._step_seconds(), lambda: clock.interrupted)
-            if self.rounds == 1:
-                self._bound_by_solver(searches=True)
-        if not can_anneal:
+        if can_anneal:
+            self._search()
+        elif stand_in is None:
             self._bound_by_solver(searches=False)
         proof = None
-        if incumbent.best is None or (not self._is_over() and self._is_worth_proving()):
-            proof = self._proof(searches=can_anneal)
-        result = incumbent.result(proof, interrupted=clock.interrupted)
+        if self._wants_a_proof() and (can_anneal or stand_in is None):
+            self._show_draft()
+            proof = self._proof(searches=can_anneal and not task.quick)
+        is_done = task.quick and not self._is_over() and (proof is None or proof.stop_reason == "finished")
+        if stand_in is not None and not (is_done or incumbent.is_closed):
+            proof = self._with_stand_in(proof, stand_in)
+        result = incumbent.result(proof, interrupted=clock.interrupted, is_done=is_done)
         if self.steps.lacked_code and result.stop_reason == "limit" and precompiling.had_to_compile():
             return replace(result, notes=(*result.notes, precompiling.NOT_COMPILED))
         return result
+
+    def _search(self) -> None:
+        def is_stopped() -> bool:
+            return self.clock.interrupted
+
+        for _ in range(TRIES_ALONE):
+            if self._lacks_a_start():
+                self._begin(self._step_seconds(), is_stopped)
+        if self.steps.is_large and not self.has_searched and self._wants_a_round():
+            self._round(self.threads, self._step_seconds(), is_stopped, is_brief=True)
+        while self._wants_a_round():
+            if self.steps.is_large:
+                self._show_draft()
+            self._round(self.threads, self._step_seconds(), is_stopped)
+            if self.rounds == 1 and not self.task.quick:
+                self._bound_by_solver(searches=True)
+
+    def _solve_while_compiling(self) -> fp.Result | None:
+        """The solver's answer by the time that the annealer is compiled, on the first run after installing.
+
+        It counts only if the clock cuts the run short, so that the first run gives the plan of any other.
+        """
+        if self._is_over() or not self.steps.must_compile(self._step_seconds()):
+            return None
+        answers, best = list[fp.Result](), self.incumbent.best
+        task = self.task if best is None else replace(self.task, start=best.values)
+
+        def solve(clock: fp.Clock) -> None:
+            def show(state: fp.Progress) -> None:
+                self.incumbent.report(state.best, state.bound, precompiling.COMPILING)
+
+            settings = {"gap": self.incumbent.gap, "threads": 1, "progress": show}
+            answers.append(self.prove(task, False, time_limit=clock.seconds_left, **settings))
+
+        def wait(clock: fp.Clock) -> None:
+            if self.steps.can_anneal(clock.seconds_left):
+                raise _EnoughError
+
+        with suppress(_EnoughError):
+            fp.side_by_side([solve, wait], time_limit=self.clock.seconds_left)
+        (answer,) = answers
+        return replace(answer, stop_reason="limit") if answer.stop_reason == "interrupt" else answer
+
+    def _with_stand_in(self, proof: fp.Result | None, stand_in: fp.Result) -> fp.Result | None:
+        """What is left to stand as the proof."""
+        if proof is not None and proof.stop_reason == "finished":
+            return proof
+        self.incumbent.update(stand_in)
+        self.incumbent.update(stand_in.bound)
+        return proof or stand_in
+
+    def _show_draft(self) -> None:
+        if self._on_draft and self.has_searched and self.incumbent.best is not None:
+            show, self._on_draft = self._on_draft, None
+            show(self.incumbent.result(None, interrupted=False))
 
     def _is_over(self) -> bool:
         reserve = 2 * self.steps.polish_seconds if self.steps.is_large else 0
@@ -94,7 +159,21 @@ class Portfolio:
         return self.steps.is_large and self.incumbent.best is None
 
     def _wants_a_round(self) -> bool:
-        return not (self._is_over() or self._lacks_a_start() or (self.rounds and self._is_worth_proving()))
+        if self._is_over() or self._lacks_a_start():
+            return False
+        if self.steps.is_large and not self.task.quick:
+            return not self._is_worth_proving()
+        return not (self.has_stalled or (self.rounds and self.incumbent.best is None))
+
+    def _wants_a_proof(self) -> bool:
+        """For a quick task, that is only the solver's first bound."""
+        if self.incumbent.best is None:
+            return True
+        if self.task.quick and self.has_searched:
+            return self.task.effort == "quick" and not (
+                self._is_over() or self.steps.is_large or self._has_cases()
+            )
+        return not self._is_over() and self._is_worth_proving()
 
     def _is_worth_proving(self) -> bool:
         if not self.steps.is_large or self.incumbent.best is None:
@@ -110,34 +189,52 @@ class Portfolio:
 
     def _step_seconds(self) -> float:
         """Seconds for the next step, which leave some to the solver if its turn is next."""
-        return self.clock.seconds_left * (0.5 if self._is_worth_proving() else 1)
+        return self.clock.seconds_left * (0.5 if self._is_worth_proving() and not self.task.quick else 1)
 
     def _moves(self) -> int:
         counts = self.steps.size
         moves = max(MOVES_A_COUNT * counts, min(MOVES_A_FEW_COUNTS * counts, ENOUGH_MOVES))
-        is_loose = self.incumbent.gap >= LOOSE_GAP and not self.steps.is_large
-        return moves * 2 ** min(self.rounds, DOUBLINGS) // (4 if is_loose else 1)
+        if not self.steps.is_large:
+            moves //= 4 if self.incumbent.gap >= LOOSE_GAP else 2 if self.task.effort == "rough" else 1
+        # A level search gains more by further tries than by longer ones, until it stalls.
+        return (
+            moves * 2 ** min(self.rounds, DOUBLINGS)
+            if self.objective.tries == 1 or self.has_stalled
+            else moves
+        )
 
     def _begin(self, seconds: float, is_stopped: Callable[[], bool]) -> None:
         moves = MOVES_TO_BEGIN * self.steps.size
         self.incumbent.update(self.steps.any_plan(moves, TimeBudget(seconds, is_stopped)))
 
-    def _round(self, threads: int, seconds: float, is_stopped: Callable[[], bool]) -> None:
-        steps, best, moves = self.steps, self.incumbent.best, self._moves()
-        for search in self.searches if self.rounds else []:
+    def _round(
+        self, threads: int, seconds: float, is_stopped: Callable[[], bool], *, is_brief: bool = False
+    ) -> None:
+        """The search has stalled when a round's best is hardly better than the next best answer."""
+        steps, best, moves = self.steps, self.incumbent.best, self._moves() // (BRIEFLY if is_brief else 1)
+        for search in self.searches if self.has_searched else []:
             if search.favoured is None and is_better(self.objective, best, search.best):
                 search.learn(best)
         jobs: list[Callable[[fp.Clock], Any]] = [
             partial(search.run_round, moves, is_stopped) for search in self.searches
         ]
-        distinct = len(self.objective.grades_to_favour())
-        if steps.is_large and steps.has_relaxation and not self.rounds and self.objective.has_bound:
+        distinct, is_first = len(self.objective.grades_to_favour()), not (self.rounds or is_brief)
+        can_bound = (
+            steps.has_relaxation and self.objective.has_bound and self.task.effort in ("full", "quick")
+        )
+        if steps.is_large and is_first and can_bound:
             jobs[distinct:] = [partial(steps.bound, BOUNDING_STEPS)]
         elif steps.is_large:
-            del jobs[max(distinct, threads) :]
-        for outcome in fp.side_by_side(jobs, threads=threads, time_limit=seconds):
+            del jobs[distinct if self.task.quick or is_brief else max(distinct, threads) :]
+        outcomes = fp.side_by_side(jobs, threads=threads, time_limit=seconds)
+        for outcome in outcomes:
             self.incumbent.update(outcome)
-        self.rounds += 1
+        rivals = [best] if self.has_searched else [one for one in outcomes if one is not self.incumbent.best]
+        share = ROUGH_STALL if steps.is_large or self.task.effort == "rough" else self.objective.stall
+        self.has_stalled = not is_brief and any(
+            self.incumbent.is_within(share, rival) for rival in rivals if isinstance(rival, fp.Result)
+        )
+        self.has_searched, self.rounds = True, self.rounds + (not is_brief)
 
     def _bound_by_solver(self, *, searches: bool) -> None:
         """A spell of the solver, where it will not get a longer one later."""
@@ -153,8 +250,10 @@ class Portfolio:
         """If the solver has all of the time, the search ends with it. None if the search met the bound."""
         incumbent, ended, is_last = self.incumbent, threading.Event(), share == 1
         task = self.task if incumbent.best is None else replace(self.task, start=incumbent.best.values)
-        starts_well = incumbent.best is not None and self.rounds > 0
-        threads = self.threads if self._has_cases() else 1
+        starts_well = incumbent.best is not None and self.has_searched
+        # Under further rules a proof is rare, so more search is the better use of a thread.
+        is_settled = self.has_stalled and self.steps.method.is_plain and not self.steps.is_large
+        threads = self.threads if self._has_cases() or is_settled else 1
 
         def prove(clock: fp.Clock) -> fp.Result:
             settings = {"gap": incumbent.gap, "threads": threads, "progress": incumbent.relay}
@@ -174,12 +273,12 @@ class Portfolio:
                 else:
                     self._round(self.threads - 1, clock.seconds_left, is_stopped)
                 if incumbent.is_closed and self.steps.is_large:
-                    raise _ClosedError
+                    raise _EnoughError
 
         jobs: list[Callable[[fp.Clock], Any]] = (
             [prove, search] if searches and threads < self.threads else [prove]
         )
         try:
             return fp.side_by_side(jobs, time_limit=self.clock.seconds_left)[0]
-        except _ClosedError:
+        except _EnoughError:
             return None

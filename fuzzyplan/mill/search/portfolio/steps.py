@@ -50,6 +50,7 @@ class Steps:
         )
         self.priced = self.objective.priced(method.mill)
         self.polish_seconds, self.lacked_code, self._is_tight = 0.0, False, False
+        self._load_annealer = precompiling.load_annealing if method.is_plain else precompiling.load_runs
         self._lagrangian: LagrangianBound | None = None
         self._first_annealer: Cooling | None = None
 
@@ -61,7 +62,7 @@ class Steps:
 
         def solve(wholes: list[cp.Variable], share: float, gap: float) -> fp.Result:
             held = [whole == start[whole] for whole in wholes]
-            task = replace(self.task, rules=self.task.rules | {"held": held}, start=start)
+            task = replace(self.task, rules=self.task.rules | {"held": held}, start=start, is_brief=False)
             return Method.solve(self.method, task, time_limit=share * self.clock.seconds_left, gap=gap)
 
         decisions, began = self.method.decisions, time.monotonic()
@@ -72,9 +73,13 @@ class Steps:
         return result if found(result) else None
 
     def can_anneal(self, seconds: float) -> bool:
-        return self._is_ready(
-            precompiling.load_annealing if self.method.is_plain else precompiling.load_runs, seconds
-        )
+        return self._is_ready(self._load_annealer, seconds)
+
+    def must_compile(self, seconds: float) -> bool:
+        """Whether the annealer is being compiled. Finding out takes a moment, or at most `seconds`."""
+        wait = TimeBudget(seconds, lambda: self.clock.interrupted or precompiling.had_to_compile())
+        is_ready = precompiling.is_ready(self._load_annealer, wait, lambda: None)
+        return not is_ready and precompiling.had_to_compile()
 
     def any_plan(self, moves: int, budget: TimeBudget) -> fp.Result | None:
         """Each try goes on from where the last one ended."""
@@ -98,8 +103,8 @@ class Steps:
         moves: int,
         best: fp.Result | None,
         budget: TimeBudget,
-    ) -> fp.Result | None:
-        """None if the cooling finds nothing that could beat `best`."""
+    ) -> tuple[fp.Result | None, float]:
+        """Its answer, or None if that could not beat `best`, and the level that it suggests for the next."""
         annealer = self._annealer(level, favoured, seed)
         is_starved = budget.seconds < SECONDS_TO_START_HOT * self.size * self.method.mill.days
         # On a tight mill, a hot start seldom finds its way back to a valid plan.
@@ -107,19 +112,23 @@ class Steps:
         is_warm = is_starved or self._is_tight or (best is not None and self.objective.tries > 1 and seed % 2)
         if self.is_large and is_warm and (start := best or self.incumbent.best):
             annealer.warm_start(Replay(self.method.mill, self.method.decisions.rows(start)))
+        elif not self._is_tight:
+            annealer.start_from_mix(budget.seconds / 4)
         for cost in annealer.cool(moves, budget):
             self.incumbent.report(cost if isinstance(self.objective, LeastCost) else None)
         self._is_tight |= annealer.cost == math.inf and isinstance(self.objective, LeastCost)
         if (plan := annealer.plan()) is None or (budget.is_stopped() and not self.clock.interrupted):
-            return None
+            return None, 0.0
         values, decisions = self.method.start_from(plan), self.method.decisions
+        accepted = Replay(self.method.mill, plan).accepted
+        suggested = self.objective.next_level(level, annealer.cost, accepted)
         compared = [decisions.line.counts] if self.method.is_plain else decisions.schedule + decisions.buying
         if best is not None and (
             all(np.array_equal(values[whole], best.values[whole]) for whole in compared)
-            or not self.objective.may_beat(best, annealer.cost, Replay(self.method.mill, plan).accepted)
+            or not self.objective.may_beat(best, annealer.cost, accepted)
         ):
-            return None
-        return self._polished(plan, level)
+            return None, suggested
+        return self._polished(plan, level), suggested
 
     def bound(self, steps: int, clock: fp.Clock) -> float:
         """With no steps or no time, it is the rough bound that needs no machine code."""
@@ -155,7 +164,7 @@ class Steps:
         return RunAnnealer(self.priced, method.options.theta, least, most, seed, method.limits)
 
     def _is_ready(self, load: Callable[[], None], seconds: float) -> bool:
-        report = partial(self.incumbent.relay, fp.Progress(precompiling.COMPILING, None, None))
+        report = partial(self.incumbent.report, stage=precompiling.COMPILING)
         is_ready = precompiling.is_ready(load, TimeBudget(seconds, lambda: self.clock.interrupted), report)
         self.lacked_code |= not (is_ready or self.clock.interrupted)
         return is_ready
