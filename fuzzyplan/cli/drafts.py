@@ -39,4 +39,4 @@ def writing_drafts(write: Callable[[Plan], str]) -> Iterator[Callable[[Plan], No
             while timer.is_alive():
                 # The final plan is at hand, and must not be lost to an impatient Ctrl-C.
                 with suppress(KeyboardInterrupt):
-                    timer.join()
+                    timer.join(0.05)

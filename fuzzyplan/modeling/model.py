@@ -218,7 +218,7 @@ def declaration_of(model: Model) -> Declaration:
 
 
 def with_brief_second_phase(model: Model) -> Model:
-    """For a caller that wants no more than the first phase proven. The second then keeps the whole numbers."""
+    """For a caller that wants only the first phase proven. The second then keeps the whole numbers."""
     brief = copy.copy(model)
     brief._declaration = replace(model._declaration, is_brief=True)
     return brief

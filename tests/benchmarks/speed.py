@@ -1,177 +1,228 @@
-"""The default method against Glover's form on HiGHS and the thesis's model on SCIP.
+"""The mill on fresh draws: the default, --quick, a plain HiGHS model and SCIP.
 
-    python -m tests.benchmarks.speed [TABLE ...] [--seed 1] [--draws 1] [--limit 60] [--patience 20]
+    python -m tests.benchmarks.speed [TABLE ...] [--seed 101] [--draws 5] [--yardstick FILE] [--out DIR]
 
-Each run has a process of its own, so that its peak memory is its own, and each plan is audited. Run nothing
-else meanwhile. SCIP needs the `benchmark` extra.
+The search was tuned on seeds below 10. Each run is saved in DIR, so that a stopped benchmark goes on where it
+was: empty that folder after a change. Run nothing else meanwhile. SCIP needs the `benchmark` extra.
 """
 
 import argparse
 import math
-import time
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+import pickle
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from multiprocessing import get_context
-from statistics import geometric_mean
-from typing import NamedTuple
+from functools import partial
+from pathlib import Path
+from statistics import geometric_mean, median
 
 import fuzzyplan as fp
-from fuzzyplan import mill
 from fuzzyplan.mill.data.options import checked_options
+from fuzzyplan.mill.search import precompiling
 from fuzzyplan.mill.search.planning.planner import Planner
-from tests.benchmarks import thesis_model
-from tests.benchmarks.draws import LOADS, SIZES, drawn_mill, with_vague_capacity
+from tests.benchmarks.draws import LOADS, SIZES, drawn_mill, working_mill
 from tests.benchmarks.measuring import head, load, peak_megabytes, row, timed
+from tests.benchmarks.runs import GAP, apart, command_seconds, measure
 
-SMALL = [name for name in SIZES if name not in ("month", "quarter")]
-GAP = 1e-4
-COLUMNS = "First plan (s)", "Seconds", "Gap", "Peak MB"
+# The stored mills are about this full.
+USUAL = 0.75
+# Lines, billets, bars and days.
+WORKING = {"week": (1, 2, 6, 7), "month": (2, 3, 10, 28)}
+MILLS = {
+    **{size: (drawn_mill, *SIZES[size], USUAL) for size in ("p07", "p10", "week", "month", "quarter")},
+    **{
+        f"{size}, {name}": (drawn_mill, *SIZES[size], LOADS[name])
+        for size in ("week", "month")
+        for name in ("slack", "nearly full")
+    },
+    "working week, slack": (working_mill, *WORKING["week"], 0.5),
+    "working week, nearly full": (working_mill, *WORKING["week"], 0.8),
+    "working month": (working_mill, *WORKING["month"], 0.5),
+}
+PROVEN = ("p07", "p10", "week")
+LIMITS = {"month": 60, "quarter": 60} | {name: 20 for name in MILLS if "week," in name}
+LIMITS |= {"month, slack": 30, "month, nearly full": 30, "working month": 30}
+# The plain model may take longer than the default minute, since its time is what is compared.
+PLAIN_LIMIT = 120
 
 
-class Run(NamedTuple):
-    """`value` is the cost, or the satisfaction of a flexible plan. Without a plan, `status` says why."""
+class Runs:
+    def __init__(self, asked):
+        self.asked, self.seeds = asked, range(asked.seed, asked.seed + asked.draws)
 
-    status: str
-    value: float | None
-    gap: float
-    first_plan: float
-    seconds: float
-    megabytes: float
+    def of(self, name, job=measure, *flags, seeds=None, at_once=1, **settings):
+        """One for each seed. Rivals have one thread, and run two `at_once`."""
 
-    def shown(self, value_format):
-        return "" if self.value is None else f"{self.value:{value_format}}"
+        def run(seed):
+            words = [name, seed, job.__name__, *flags, *(f"{key}={value}" for key, value in settings.items())]
+            file = self.asked.out / " ".join(map(str, words))
+            if not file.exists():
+                draw, *sizes = MILLS.get(name, [lambda _: load(name)])
+                more = {"yardstick": self.asked.yardstick} if settings.get("method") == "plain" else {}
+                file.write_bytes(pickle.dumps(apart(job, draw(seed, *sizes), *flags, **settings, **more)))
+            return pickle.loads(file.read_bytes())
 
-    def cells(self, gap_format=".3%"):
-        if self.value is None:
-            return (
-                "",
-                f"{self.seconds:.1f}",
-                self.status.replace("no_solution", "no plan"),
-                f"{self.megabytes:.0f}",
-            )
-        return (
-            f"{self.first_plan:.1f}",
-            f"{self.seconds:.1f}",
-            f"{self.gap:{gap_format}}",
-            f"{self.megabytes:.0f}",
+        with ThreadPoolExecutor(at_once) as pool:
+            return list(pool.map(run, seeds or self.seeds))
+
+    def firm(self, name, **settings):
+        return self.of(name, crisp=True, time_limit=LIMITS.get(name, 60), **settings)
+
+    def plain(self, name, seeds=None):
+        limit = PLAIN_LIMIT if name in PROVEN else LIMITS[name]
+        return self.of(name, seeds=seeds, at_once=2, method="plain", time_limit=limit)
+
+
+def spread(values, shown, worst=max):
+    """The median, and the worst in brackets."""
+    values = list(values)
+    return "{} ({})".format(
+        *(f"{one:{shown}}" if math.isfinite(one) else "no plan" for one in (median(values), worst(values)))
+    )
+
+
+def proven(runs):
+    return f"{sum(run.status == 'optimal' for run in runs)} of {len(runs)}"
+
+
+def excess(runs, *others):
+    """Of each run's cost over the least that any run found for that mill."""
+    for run, *rest in zip(runs, *others, strict=True):
+        yield run.value / min(one.value for one in (run, *rest) if one.value) - 1 if run.value else math.inf
+
+
+def proofs(runs):
+    if not runs.asked.yardstick:
+        print("\nThe table of proofs needs --yardstick.")
+        return
+    head("Proofs", "Mill", "Seconds", "Proven", "Plain model (s)", "Proven", "Times as fast")
+    ratios = {}
+    for name in PROVEN:
+        ours, plain = runs.firm(name), runs.plain(name)
+        ratios[name] = [other.seconds / run.seconds for run, other in zip(ours, plain, strict=True)]
+        cells = [
+            cell
+            for each in (ours, plain)
+            for cell in (spread((run.seconds for run in each), ".1f"), proven(each))
+        ]
+        row(name, *cells, spread(ratios[name], ".1f", min))
+    row(
+        "Geometric mean",
+        "",
+        "",
+        "",
+        "",
+        f"{geometric_mean([one for each in ratios.values() for one in each]):.1f}",
+    )
+    seconds = runs.of("week", command_seconds, "--crisp", "--quick")
+    shares = [own / other.seconds for own, other in zip(seconds, runs.plain("week"), strict=True)]
+    print(f"\nThe quick command on a week: {spread(seconds, '.1f')} s, or {spread(shares, '.2f')} of theirs.")
+
+
+def firm(runs):
+    columns = "Limit (s)", "Good plan (s)", "Gap", "Peak MB", "Quick (s)", "Quick, dearer by", "Quick, gap"
+    head("Firm plans", "Mill", *columns)
+    for name in runs.asked.mills or MILLS:
+        ours, quick = runs.firm(name), runs.firm(name, quick=True)
+        plain = [runs.plain(name)] if name in PROVEN and runs.asked.yardstick else []
+        row(
+            name,
+            str(LIMITS.get(name, 60)),
+            spread((run.good_plan for run in ours), ".1f"),
+            spread((run.gap for run in ours), ".2%"),
+            f"{max(run.megabytes for run in ours):.0f}",
+            spread((run.seconds for run in quick), ".1f"),
+            spread(excess(quick, ours, *plain), ".2%"),
+            spread((run.gap for run in quick), ".2%"),
         )
 
 
-def measure(works, method="auto", **settings):
-    began, first = time.perf_counter(), [math.inf]
-
-    def note(state):
-        if state.best is not None:
-            first[0] = min(first[0], time.perf_counter() - began)
-
-    if method == "scip":
-        plan = thesis_model.solve(works, GAP, settings["time_limit"], note)
-    else:
-        plan = mill.plan(works, method=method, gap=GAP, progress=note, **settings)
-    seconds, value, gap = time.perf_counter() - began, plan.cost, math.inf
-    if value is not None:
-        assert not mill.check(works, plan).faults
-        value = plan.cost if plan.satisfaction is None else plan.satisfaction
-        gap = 1 - plan.bound / value if plan.satisfaction is None else plan.bound - value
-    return Run(plan.status, value, gap, min(first[0], seconds), seconds, peak_megabytes())
-
-
-def apart(job, *arguments, **settings):
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(job, *arguments, **settings).result()
-
-
-def fresh(name, load_name, seed):
-    return f"{name}, {load_name}, seed {seed}", drawn_mill(seed, *SIZES[name], LOADS[load_name])
+def flexible(runs):
+    """A quick plan has a range of its own, so it is judged by the default run's."""
+    head(
+        "A flexible week",
+        "Good plan (s)",
+        "Gap",
+        "Quick (s)",
+        "Whole command (s)",
+        "Quick, less satisfying by",
+    )
+    ours, quick = runs.of("week", time_limit=60), runs.of("week", time_limit=60, quick=True)
+    losses = []
+    for run, other in zip(ours, quick, strict=True):
+        best, worst = run.cost_range
+        losses.append(max(0, run.value - min(other.orders_met, (worst - other.cost) / (worst - best))))
+    row(
+        spread((run.good_plan for run in ours), ".1f"),
+        spread((run.gap for run in ours), ".4f"),
+        spread((run.seconds for run in quick), ".1f"),
+        spread(runs.of("week", command_seconds, "--quick"), ".1f"),
+        spread(losses, ".4f"),
+    )
 
 
-def seeds(asked):
-    return range(asked.seed, asked.seed + asked.draws)
+def first_run(runs):
+    head("A month's first run after installing", "Limit (s)", "Gap", "Dearer than a later run's minute by")
+    for limit in (5, 30):
+        first = runs.of("month", crisp=True, time_limit=limit, is_first_run=True)
+        row(
+            str(limit),
+            spread((run.gap for run in first), ".2%"),
+            spread(excess(first, runs.firm("month")), ".2%"),
+        )
 
 
-def small(asked):
-    """Fresh mills take the loads in turn. The rivals have one thread each, and run two at a time."""
-    loads = list(LOADS)
-    sets = {
-        "worked": [("worked", load("worked"))],
-        "stored": [(name, load(name)) for name in SMALL],
-        "fresh": [
-            fresh(name, loads[(at + seed) % len(loads)], seed)
-            for seed in seeds(asked)
-            for at, name in enumerate(SMALL)
-        ],
-    }
-    head("Firm plans", "Mill", "Cost", *COLUMNS)
-    ours = {}
-    for label, works in (case for cases in sets.values() for case in cases):
-        run = ours[label] = apart(measure, works, crisp=True, time_limit=asked.limit)
-        row(label, run.shown(",.0f"), *run.cells())
-    for name in ("stored", "fresh"):
-        row(f"{name}, geometric mean", "", *_means([ours[label] for label, _ in sets[name]]))
-
-    head("Rivals", "Mill", "Rival", "Given (s)", "Dearer by", *COLUMNS)
+def thesis(runs):
+    head("The worked example", "Method", "Seconds", "Gap")
+    (ours,) = runs.of("worked", seeds=[0], crisp=True)
+    rivals = {"Glover's form": "linearized", "SCIP": "scip"}
+    job = partial(runs.of, "worked", seeds=[0], crisp=True, threads=1, time_limit=60)
     with ThreadPoolExecutor(2) as pool:
-        runs = []
-        for name, cases in sets.items():
-            for label, works in cases:
-                most = {"worked": math.inf, "stored": asked.most, "fresh": asked.most_fresh}[name]
-                given = min(most, asked.patience * ours[label].seconds * (3 if name == "worked" else 1))
-                for method in ("linearized", "scip"):
-                    seconds = given if method == "linearized" else min(given, asked.most_fresh)
-                    settings = {"crisp": True, "threads": 1, "time_limit": seconds}
-                    runs.append(
-                        (label, method, seconds, pool.submit(apart, measure, works, method, **settings))
-                    )
-        for label, method, seconds, future in runs:
-            run, best = future.result(), ours[label].value
-            dearer = f"{run.value / best - 1:.2%}" if run.value and best else ""
-            row(label, "SCIP" if method == "scip" else "Glover", f"{seconds:.0f}", dearer, *run.cells())
-    for method, rival in {"linearized": "Glover", "scip": "SCIP"}.items():
-        row("geometric mean", rival, "", "", *_means([run[3].result() for run in runs if run[1] == method]))
+        others = [run for (run,) in pool.map(lambda method: job(method=method), rivals.values())]
+    for name, run in zip(["auto", *rivals], [ours, *others], strict=True):
+        row(name, f"{run.seconds:.1f}", f"{run.gap:.2%}")
 
 
-def _means(runs):
-    """Of the runs that have a plan. One that ended at its limit counts at that, and a gap at least GAP."""
-    figures = [(run.first_plan, run.seconds, max(run.gap, GAP), run.megabytes) for run in runs if run.value]
-    first, seconds, gap, megabytes = map(geometric_mean, zip(*figures, strict=True))
-    return Run("", 0, gap, first, seconds, megabytes).cells()
+def plot(runs):
+    """Of the first seed. A line ends where its run did."""
+    from matplotlib.figure import Figure
 
-
-def large(asked):
-    head("A month and a quarter", "Mill", "Method", "Cost", *COLUMNS)
-    for name in ("month", "quarter"):
-        for label, works in [
-            (name, load(name)),
-            *(fresh(name, each, seed) for seed in seeds(asked) for each in LOADS),
-        ]:
-            run = apart(measure, works, crisp=True, time_limit=asked.limit)
-            row(label, "auto", run.shown(",.0f"), *run.cells(".2%"))
-        with ThreadPoolExecutor(2) as pool:
-            settings = {"crisp": True, "threads": 1, "time_limit": asked.limit}
-            rivals = {"Glover": "linearized", "SCIP": "scip"}
-            runs = {
-                rival: pool.submit(apart, measure, load(name), how, **settings)
-                for rival, how in rivals.items()
-            }
-        for rival, future in runs.items():
-            row(name, rival, future.result().shown(",.0f"), *future.result().cells(".2%"))
-
-
-def flexible(asked):
-    head("Flexible plans", "Mill", "Aggregator", "Capacity", "Satisfaction", *COLUMNS)
-    cases = [
-        (name, load(name), aggregator, is_vague)
-        for name in ("p10", "week")
-        for aggregator, is_vague in [(fp.Min(), False), (fp.ConvexMinMax(), False), (fp.Min(), True)]
-    ]
-    cases += [
-        (*fresh(name, "usual", seed), fp.Min(), False) for seed in seeds(asked) for name in ("p10", "week")
-    ]
-    for label, works, aggregator, is_vague in [*cases, ("month", load("month"), fp.Min(), False)]:
-        works = with_vague_capacity(works) if is_vague else works
-        run = apart(measure, works, aggregator=aggregator, time_limit=asked.limit)
-        described = type(aggregator).__name__, "fuzzy" if is_vague else "firm"
-        row(label, *described, run.shown(".4f"), *run.cells(".4f"))
+    names, seeds = ("p07", "week", "month"), runs.seeds[:1]
+    figure = Figure(figsize=(10, 3.6), layout="constrained")
+    with ThreadPoolExecutor(2) as pool:
+        scip = {name: pool.submit(runs.of, name, seeds=seeds, method="scip", time_limit=60) for name in names}
+        plain = {name: pool.submit(runs.plain, name, seeds) for name in names if runs.asked.yardstick}
+    for name, ax in zip(names, figure.subplots(1, len(names), sharey=True), strict=True):
+        lines = {"default": runs.firm(name, seeds=seeds), "--quick": runs.firm(name, seeds=seeds, quick=True)}
+        lines |= {"SCIP": scip[name].result()} | (
+            {"plain HiGHS model": plain[name].result()} if plain else {}
+        )
+        least = min(run.value for (run,) in lines.values() if run.value)
+        for (label, (run,)), style in zip(lines.items(), ("-", "--", ":", "-."), strict=False):
+            points = [*run.trace, (run.seconds, run.value)] if run.value else []
+            seconds, dearer = [at for at, _ in points], [100 * (cost / least - 1) for _, cost in points]
+            ax.step(
+                seconds,
+                dearer,
+                style,
+                where="post",
+                marker="o",
+                markevery=[-1] if points else None,
+                label=label,
+            )
+        if missing := [label for label, (run,) in lines.items() if not run.value]:
+            ax.text(
+                0.97, 0.95, f"No plan: {', '.join(missing)}", ha="right", va="top", transform=ax.transAxes
+            )
+        ax.set(title=name, xlabel="Seconds", xscale="log", xlim=(0.1, 150))
+        ax.set_yscale("symlog", linthresh=0.01)
+        ax.set_ylim(-0.002, 60)
+        ax.xaxis.set_major_formatter("{x:g}")
+        ax.yaxis.set_major_formatter("{x:g}%")
+    figure.axes[0].set_ylabel("Cost above the best found")
+    figure.legend(
+        *figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False
+    )
+    figure.savefig(runs.asked.out / "cost_against_time.png", dpi=100)
 
 
 def build(works):
@@ -187,37 +238,34 @@ def build(works):
     return min(timed(matrices)[1] for _ in range(3)), peak_megabytes()
 
 
-def growth(asked):
+def growth(runs):
     head("Building the model", "Days", "Seconds", "Milliseconds a day", "Peak MB")
     for days in (60, 150, 300, 600):
-        works = replace(drawn_mill(asked.seed, *SIZES["week"][:2], days, LOADS["usual"]), order_band=None)
+        works = replace(drawn_mill(runs.seeds[0], *SIZES["week"][:2], days, USUAL), order_band=None)
         seconds, megabytes = apart(build, works)
         row(str(days), f"{seconds:.2f}", f"{1000 * seconds / days:.1f}", f"{megabytes:.0f}")
 
 
 def main():
-    tables = {table.__name__: table for table in (small, large, flexible, growth)}
+    tables = {table.__name__: table for table in (proofs, firm, flexible, first_run, thesis, plot, growth)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"of {', '.join(tables)}; by default all")
-    parser.add_argument("--seed", type=int, default=1, help="the first seed of the fresh mills")
-    parser.add_argument("--draws", type=int, default=1, help="how many seeds")
-    parser.add_argument("--limit", type=float, default=60, help="seconds for the default method")
-    parser.add_argument(
-        "--patience", type=float, default=20, help="how many times as long Glover's form is given"
-    )
-    parser.add_argument("--most", type=float, default=math.inf, help="its most seconds on a stored mill")
-    parser.add_argument(
-        "--most-fresh", type=float, default=20, help="its most on a fresh one, and SCIP's on any"
-    )
+    parser.add_argument("--seed", type=int, default=101, help="the first seed of the fresh mills")
+    parser.add_argument("--draws", type=int, default=5, help="how many seeds")
+    parser.add_argument("--mills", nargs="+", choices=MILLS, metavar="MILL", help="rows of the table firm")
+    parser.add_argument("--yardstick", help="a script whose build(data, form) states the plain HiGHS model")
+    parser.add_argument("--out", type=Path, default=Path("speed-runs"), help="for the runs and the plot")
     asked = parser.parse_args()
     if unknown := set(asked.tables) - tables.keys():
         parser.error(f"There is no table {min(unknown)}.")
+    asked.out.mkdir(parents=True, exist_ok=True)
     # Leave no machine code to be compiled during a measurement.
-    apart(mill.plan, load("month"), crisp=True, gap=0.02, time_limit=None)
+    for compile_ in (precompiling.load_annealing, precompiling.load_runs, precompiling.load_lower_bound):
+        apart(compile_)
     for name in asked.tables or tables:
-        tables[name](asked)
+        tables[name](Runs(asked))
 
 
 if __name__ == "__main__":

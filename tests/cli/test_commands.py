@@ -104,7 +104,11 @@ def test_a_terminal_that_lacks_a_letter_still_gets_the_plan(run, monkeypatch):
 def test_the_progress_line_shows_stage_best_and_bound():
     assert (
         describe(fp.Progress("cost", 1609002.4, 1608000), 0).plain
-        == "Cost: best 1,609,002, bound 1,608,000, 0 s left"
+        == "Cost: best 1,609,002, bound 1,608,000, gap 0.06%, 0 s left"
+    )
+    second_phase = fp.Progress("other memberships", 0.5, 0.625, is_satisfaction=True)
+    assert describe(second_phase, 0).plain == (
+        "Other memberships: satisfaction 0.5000, bound 0.6250, gap 0.1250, 0 s left"
     )
 
 

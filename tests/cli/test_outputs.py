@@ -1,7 +1,9 @@
 import os
 import subprocess
 import sys
+import time
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import matplotlib
@@ -9,8 +11,9 @@ import openpyxl
 import pytest
 
 from fuzzyplan import mill
-from fuzzyplan.cli import main
+from fuzzyplan.cli import drafts, main
 from fuzzyplan.mill.report.outputs import plan_targets
+from fuzzyplan.mill.search.methods.auto import Auto
 from fuzzyplan.sheets import writing
 from tests.mill.mills import one_route
 
@@ -193,3 +196,40 @@ def test_a_command_draws_under_a_back_end_that_is_not_installed(run):
         check=True,
     )
     assert b"<svg" in Path("fit.svg").read_bytes()
+
+
+def test_a_good_plan_is_written_while_the_search_goes_on(run, monkeypatch):
+    real, seen = mill.plan, []
+
+    def plan_after_a_draft(works, **settings):
+        plan = real(works)
+        settings["on_draft"](replace(plan, status="feasible", notes=("early",)))
+        deadline = time.monotonic() + 60
+        while not all(map(os.path.exists, FILES)) and time.monotonic() < deadline:
+            time.sleep(0.01)
+        seen.append(mill.read_plan("plan.json").notes)
+        return plan
+
+    monkeypatch.setattr(drafts, "SECONDS_TO_WAIT", 0)
+    monkeypatch.setattr(mill, "plan", plan_after_a_draft)
+    code, _, errors = run("plan", "mill.json")
+    assert (code, seen, "Ctrl-C keeps" in errors) == (0, [("early",)], True)
+    assert mill.read_plan("plan.json").status == "optimal"
+    assert sorted(file.name for file in Path().iterdir()) == ["mill.json", *FILES]
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["plan"],
+        ["roll"],
+        ["sweep", "--vary", "orders=1", "--workers", "1"],
+        ["stress", "--band", "0.9", "1.1", "--replans", "1"],
+    ],
+)
+def test_quick_reaches_every_solve(run, monkeypatch, command):
+    efforts, solve = set(), Auto.solve
+    monkeypatch.setattr(
+        Auto, "solve", lambda self, task, **more: efforts.add(task.quick) or solve(self, task, **more)
+    )
+    assert (run(*command, "mill.json", "--quick")[0], efforts) == (0, {True})

@@ -62,12 +62,41 @@ def test_every_search_finds_the_most_satisfying_answer(seed, search):
 
 
 def test_tighten_is_told_the_satisfaction_that_is_known():
+    """With a gap, it is told of a level within the gap above that."""
     trucks = Trucks(0)
     first = trucks.model.solve()
-    trucks.model.solve(start=first.values, tighten=trucks.tighten)
+    trucks.model.solve(start=first.values, tighten=trucks.tighten, gap=0)
     assert trucks.floors[0] == approx(
         dict.fromkeys(["cost", "load 0", "load 1"], first.satisfaction), abs=1e-6
     )
+
+
+@pytest.mark.parametrize(("seed", "gap"), crossed(range(7, 19), [1e-4, 0.05]))
+def test_a_search_by_levels_brackets_the_most_satisfying_answer(seed, gap):
+    trucks = Trucks(seed)
+    span, satisfaction, _ = trucks.best(1)
+    start = {trucks.count: trucks.model.solve(fp.ConvexMinMax(0), objective_range=span)[trucks.count]}
+    result = trucks.model.solve(objective_range=span, start=start, tighten=trucks.tighten, gap=gap)
+    assert result.status == "optimal"
+    assert (
+        result.satisfaction - 1e-6 <= satisfaction <= result.bound + 1e-6 <= result.satisfaction + gap + 2e-5
+    )
+
+
+@pytest.mark.parametrize(("gamma", "tightens"), [*itertools.product([1, 0.6], [True, False])])
+def test_progress_gives_the_satisfaction_and_a_true_bound_in_every_phase(gamma, tightens):
+    trucks, states = Trucks(3), []
+    span, satisfaction, _ = trucks.best(gamma)
+    trucks.model.solve(
+        fp.Min() if gamma == 1 else fp.ConvexMinMax(gamma),
+        objective_range=span,
+        start={trucks.count: trucks.model.solve(fp.ConvexMinMax(0), objective_range=span)[trucks.count]},
+        tighten=trucks.tighten if tightens else None,
+        progress=states.append,
+    )
+    assert (states[-1].stage, states[-1].best) == ("other memberships", approx(satisfaction))
+    assert states[-1].gap <= 2e-4
+    assert all(state.best - 1e-6 <= satisfaction <= state.bound + 1e-6 for state in states)
 
 
 def test_a_model_that_is_infeasible_in_every_case_says_so():

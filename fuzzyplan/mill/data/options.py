@@ -16,7 +16,7 @@ from fuzzyplan.mill.data.plan import Batch, Plan
 MOST_THREADS_BY_DEFAULT = 2
 *_, EXPECTED_PROFIT = OBJECTIVES = ("cost", "profit", "expected-profit")
 # A "full" solve goes on to a proof. The others end when the search stalls: a "quick" one then gets a close
-# bound, a "search" keeps the rough bound, and a "rough" one is a shorter search too.
+# bound, a "search" keeps the rough bound, and a "rough" one is a shorter search that may find no plan.
 Effort = Literal["full", "quick", "search", "rough"]
 
 

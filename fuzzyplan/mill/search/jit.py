@@ -39,7 +39,7 @@ def compiled(function: Function) -> Function:
 
 
 def inner(function: Function) -> Function:
-    """A function that only compiled code calls, which is much quicker to compile."""
+    """A function that is compiled only within a loop that calls it. Python calls it as plain Python."""
     return register_jitable(no_cfunc_wrapper=True, pipeline_class=_LinkingOnly, **OPTIONS)(function)
 
 

@@ -42,7 +42,7 @@ def test_the_added_rules_hold_for_the_optimum_and_for_plans_far_from_it(kind, se
     random, plan = np.random.default_rng(seed), plain.decisions
     rules, tightened = plain.rules(works.orders, works.orders), auto.rules(works.orders, works.orders)
     added = [rule for name, rule in tightened.items() if name not in rules]
-    assert len(added) == 3 + len(auto.totals)
+    assert len(added) == 4 + 2 * (len(works.grades) > 1) + len(auto.totals)
     for tilt in (0, 1e4, 1e4):
         odd = cp.sum(cp.multiply(tilt * random.uniform(-1, 2, plan.line.counts.shape), plan.line.counts))
         result = fp.Model(cp.Minimize(cost(works, plan) + odd), rules).solve(gap=0.05 if tilt else 0)

@@ -12,7 +12,7 @@ import numpy as np
 from fuzzyplan.mill.data.quantities import HOURS_A_DAY, Floats
 from fuzzyplan.mill.search.annealing.moves import BAR, BILLET, Schedule
 from fuzzyplan.mill.search.arrays import Bars, Billets, Days, Routes
-from fuzzyplan.mill.search.jit import compiled, inner
+from fuzzyplan.mill.search.jit import inner
 
 # So many labels, or partial plans of purchases, are followed at once.
 LABELS = 6
@@ -83,7 +83,7 @@ def hours(days: Days, loads: Floats) -> tuple[float, float]:
     return cost, beyond
 
 
-@compiled
+@inner
 def purchasing(
     billets: Billets, heated: Floats, billet: int, grade: int, penalty: float, out: Labels
 ) -> tuple[float, float]:
@@ -156,7 +156,7 @@ def net_stock(bars: Bars, rolled: Floats, bar: int, out: Deliveries) -> None:
             out.stock[grade, day] = net
 
 
-@compiled
+@inner
 def stock(bars: Bars, rolled: Floats, bar: int, out: Deliveries) -> tuple[float, float]:
     """The cost of one bar's stock, backlog and `orders`, and the tons that are late at the end."""
     grades, days = out.stock.shape

@@ -111,13 +111,13 @@ class Auto(Tightened):
         options |= NIMBLE if is_nimble or (starts_well and self.is_plain) else {}
         # With runs or idle days, the first batch decides too much to be left for later.
         lazy = [line.first for line in self.decisions.lines if line.runs is None and line.warmth is None]
-        if not task.quick:
+        if not task.quick or self.decisions.size <= FEW_COUNTS:
             return super().solve(task, lazy=lazy, options=options, **settings)
         deadline = time.monotonic() + settings["time_limit"]
         brief = ROOT_ONLY if starts_well else {"mip_max_nodes": QUICK_NODES}
         result = super().solve(task, lazy=lazy, options=options | brief, **settings)
         settings["time_limit"] = max(0.0, deadline - time.monotonic())
-        if result.status == "no_solution" and result.stop_reason == "limit":
+        if result.status == "no_solution" and result.stop_reason == "limit" and task.effort != "rough":
             result = super().solve(task, lazy=lazy, options=options | ANY_PLAN, **settings)
         is_stalled = found(result) and result.stop_reason == "limit" and time.monotonic() < deadline
         return replace(result, stop_reason="finished") if is_stalled else result

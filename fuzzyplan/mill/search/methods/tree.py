@@ -129,7 +129,7 @@ class _Search:
             if score < self.best_score:
                 self.best, self.best_score = result, score
         if self.progress and self.waiting:
-            self.progress(fp.Progress("tree", *map(self._stated, [self.best_score, self._bound()])))
+            self.progress(fp.Progress("tree", self._stated(self.best_score), self._stated(self._bound())))
         return result
 
     def _bound_of(self, result: fp.Result) -> float:

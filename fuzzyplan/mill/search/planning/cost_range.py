@@ -24,8 +24,8 @@ PLACED, LOW, HIGH = (
 )
 # The share of the time left that each firm solve may take when a flexible one is still to come.
 SHARES = {PLACED: 1 / 5, LOW: 1 / 5, HIGH: 1 / 4}
-# Side by side they may take this share together, and more if they are rough, since those end by themselves.
-SHARE_SIDE_BY_SIDE, SHARE_WHEN_ROUGH = 1 / 4, 1 / 2
+# Side by side they may take this share together. With a portfolio they hold nothing up, and may take more.
+SHARE_SIDE_BY_SIDE, SHARE_WITH_PORTFOLIO = 1 / 4, 1 / 2
 
 
 class CostRange(NamedTuple):
@@ -91,7 +91,7 @@ def _at_once(planner: Planner, band: Band, start: Mapping[cp.Variable, Floats]) 
     # Of three jobs on two threads, the second has one to itself. The fullest mill has most use for it.
     ends = {LOW: band.least} if band.can_shrink else {}
     ends |= ({HIGH: band.most} if band.can_grow else {}) | {PLACED: band.orders}
-    share = SHARE_WHEN_ROUGH if planner.options.effort == "rough" else SHARE_SIDE_BY_SIDE
+    share = SHARE_WITH_PORTFOLIO if planner.method.has_portfolio else SHARE_SIDE_BY_SIDE
     firms = planner.solve_at_once(ends, share, {PLACED: start})
     return {
         stage: firm for stage, firm in firms.items() if stage == HIGH or firm.result.status != "no_solution"

@@ -100,6 +100,7 @@ class _Passes:
         task = Task(loss, rules, start, aggregator, ends.span, objective, on_draft=on_draft)
         if self.last:
             before, earlier = self.last
+            task = replace(task, is_brief=not ends.is_proven)
             task = replace(
                 following(earlier, task), start=planner.start(earlier) | {accepted: earlier[accepted]}
             )

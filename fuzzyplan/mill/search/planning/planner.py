@@ -115,7 +115,8 @@ class Planner:
         task = replace(self._firm_task(accepted, start), on_draft=on_draft)
         result = self.solve(task, stage, time_share)
         if insist and result.status == "no_solution" and not self.interrupted:
-            result = self.solve(task, stage, 1)
+            with self.using(effort="search" if self.options.effort == "rough" else self.options.effort):
+                result = self.solve(task, stage, 1)
         return self._firm(accepted, result)
 
     def solve_at_once(
@@ -199,7 +200,11 @@ class Planner:
             loose_gap = QUICK_SATISFACTION_GAP if is_satisfaction else QUICK_GAP
         report = options.progress
         result = self.method.solve(
-            replace(task, effort=options.effort, is_brief=bool(options.quick or loose_gap)),
+            replace(
+                task,
+                effort=options.effort,
+                is_brief=task.is_brief or options.quick or loose_gap > options.gap,
+            ),
             time_limit=0 if self.interrupted else seconds,
             gap=max(options.gap, loose_gap),
             threads=threads,

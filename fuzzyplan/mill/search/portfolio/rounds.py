@@ -1,4 +1,4 @@
-"""Rounds of search and bounding, and then the solver's proof with more search beside it.
+"""Rounds of search and bounding until they stall, and then the solver's proof.
 
 A round's outcomes are entered in a fixed order, so a run that the clock does not hurry is repeatable.
 """
@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -15,6 +14,7 @@ from typing import Any
 import fuzzyplan as fp
 from fuzzyplan.mill.search import precompiling
 from fuzzyplan.mill.search.base import Method, Task
+from fuzzyplan.mill.search.portfolio.first_run import EnoughError, solve_while_compiling
 from fuzzyplan.mill.search.portfolio.incumbent import Incumbent, is_better
 from fuzzyplan.mill.search.portfolio.level_search import LevelSearch
 from fuzzyplan.mill.search.portfolio.steps import Steps
@@ -39,10 +39,6 @@ SECONDS_TO_BOUND, SECONDS_TO_PROVE = 2e-7, 1e-5
 BOUNDING_SHARE = 0.3
 # Most proofs that end at all end sooner than this, and what is found beside them is then not used.
 SECONDS_ALONE = 5
-
-
-class _EnoughError(Exception):
-    """The solver is no longer needed. An error is what stops the job beside it."""
 
 
 class Portfolio:
@@ -78,19 +74,23 @@ class Portfolio:
         incumbent.update(task.bound)
         if task.is_searched and incumbent.best is not None:
             self.has_searched, self.has_stalled = True, not self.steps.is_large
-        stand_in = self._solve_while_compiling()
-        can_anneal = not self._is_over() and self.steps.can_anneal(self._step_seconds())
-        if can_anneal:
+        stand_in = proof = None
+        if not self._is_over() and self.steps.must_compile(self._step_seconds()):
+            stand_in = solve_while_compiling(self.steps, self.prove)
+        if can_anneal := not self._is_over() and self.steps.can_anneal(self._step_seconds()):
             self._search()
         elif stand_in is None:
             self._bound_by_solver(searches=False)
-        proof = None
-        if self._wants_a_proof() and (can_anneal or stand_in is None):
+        if (can_anneal or stand_in is None) and self._wants_a_proof():
             self._show_draft()
             proof = self._proof(searches=can_anneal and not task.quick)
-        is_done = task.quick and not self._is_over() and (proof is None or proof.stop_reason == "finished")
-        if stand_in is not None and not (is_done or incumbent.is_closed):
-            proof = self._with_stand_in(proof, stand_in)
+        has_ended = proof is not None and proof.stop_reason == "finished"
+        is_done = task.quick and not self._is_over() and (proof is None or has_ended)
+        # The stand-in counts only if the clock cuts the run short, so a first run gives the usual plan.
+        if stand_in is not None and not (has_ended or is_done or incumbent.is_closed):
+            incumbent.update(stand_in)
+            incumbent.update(stand_in.bound)
+            proof = proof or stand_in
         result = incumbent.result(proof, interrupted=clock.interrupted, is_done=is_done)
         if self.steps.lacked_code and result.stop_reason == "limit" and precompiling.had_to_compile():
             return replace(result, notes=(*result.notes, precompiling.NOT_COMPILED))
@@ -106,45 +106,10 @@ class Portfolio:
         if self.steps.is_large and not self.has_searched and self._wants_a_round():
             self._round(self.threads, self._step_seconds(), is_stopped, is_brief=True)
         while self._wants_a_round():
-            if self.steps.is_large:
-                self._show_draft()
+            self._show_draft()
             self._round(self.threads, self._step_seconds(), is_stopped)
             if self.rounds == 1 and not self.task.quick:
                 self._bound_by_solver(searches=True)
-
-    def _solve_while_compiling(self) -> fp.Result | None:
-        """The solver's answer by the time that the annealer is compiled, on the first run after installing.
-
-        It counts only if the clock cuts the run short, so that the first run gives the plan of any other.
-        """
-        if self._is_over() or not self.steps.must_compile(self._step_seconds()):
-            return None
-        answers, best = list[fp.Result](), self.incumbent.best
-        task = self.task if best is None else replace(self.task, start=best.values)
-
-        def solve(clock: fp.Clock) -> None:
-            def show(state: fp.Progress) -> None:
-                self.incumbent.report(state.best, state.bound, precompiling.COMPILING)
-
-            settings = {"gap": self.incumbent.gap, "threads": 1, "progress": show}
-            answers.append(self.prove(task, False, time_limit=clock.seconds_left, **settings))
-
-        def wait(clock: fp.Clock) -> None:
-            if self.steps.can_anneal(clock.seconds_left):
-                raise _EnoughError
-
-        with suppress(_EnoughError):
-            fp.side_by_side([solve, wait], time_limit=self.clock.seconds_left)
-        (answer,) = answers
-        return replace(answer, stop_reason="limit") if answer.stop_reason == "interrupt" else answer
-
-    def _with_stand_in(self, proof: fp.Result | None, stand_in: fp.Result) -> fp.Result | None:
-        """What is left to stand as the proof."""
-        if proof is not None and proof.stop_reason == "finished":
-            return proof
-        self.incumbent.update(stand_in)
-        self.incumbent.update(stand_in.bound)
-        return proof or stand_in
 
     def _show_draft(self) -> None:
         if self._on_draft and self.has_searched and self.incumbent.best is not None:
@@ -163,6 +128,8 @@ class Portfolio:
             return False
         if self.steps.is_large and not self.task.quick:
             return not self._is_worth_proving()
+        if self.has_searched and not (self.task.quick or self.steps.method.is_plain):
+            return False  # The search goes on beside the proof.
         return not (self.has_stalled or (self.rounds and self.incumbent.best is None))
 
     def _wants_a_proof(self) -> bool:
@@ -194,14 +161,11 @@ class Portfolio:
     def _moves(self) -> int:
         counts = self.steps.size
         moves = max(MOVES_A_COUNT * counts, min(MOVES_A_FEW_COUNTS * counts, ENOUGH_MOVES))
-        if not self.steps.is_large:
-            moves //= 4 if self.incumbent.gap >= LOOSE_GAP else 2 if self.task.effort == "rough" else 1
+        is_loose = self.incumbent.gap >= LOOSE_GAP and not self.steps.is_large
+        moves //= 4 if is_loose else 2 if self.task.effort == "rough" else 1
         # A level search gains more by further tries than by longer ones, until it stalls.
-        return (
-            moves * 2 ** min(self.rounds, DOUBLINGS)
-            if self.objective.tries == 1 or self.has_stalled
-            else moves
-        )
+        grows = self.objective.tries == 1 or self.has_stalled
+        return moves * 2 ** (min(self.rounds, DOUBLINGS) * grows)
 
     def _begin(self, seconds: float, is_stopped: Callable[[], bool]) -> None:
         moves = MOVES_TO_BEGIN * self.steps.size
@@ -273,12 +237,12 @@ class Portfolio:
                 else:
                     self._round(self.threads - 1, clock.seconds_left, is_stopped)
                 if incumbent.is_closed and self.steps.is_large:
-                    raise _EnoughError
+                    raise EnoughError
 
         jobs: list[Callable[[fp.Clock], Any]] = (
             [prove, search] if searches and threads < self.threads else [prove]
         )
         try:
             return fp.side_by_side(jobs, time_limit=self.clock.seconds_left)[0]
-        except _EnoughError:
+        except EnoughError:
             return None

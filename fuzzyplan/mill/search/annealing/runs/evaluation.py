@@ -22,7 +22,7 @@ from fuzzyplan.mill.search.annealing.moves import BAR, Whole
 from fuzzyplan.mill.search.annealing.runs import arrays as at
 from fuzzyplan.mill.search.annealing.runs.arrays import Piles, Schedule, Shifts
 from fuzzyplan.mill.search.arrays import Bars
-from fuzzyplan.mill.search.jit import compiled, inner
+from fuzzyplan.mill.search.jit import inner
 
 # A shift's load goes on with its first and last bar, which are negative if it has no batch, and its overtime.
 FIRST_BAR, LAST_BAR, OVERTIME = range(WEIGHT + 1, WEIGHT + 4)
@@ -83,7 +83,7 @@ def hours(shifts: Shifts, loads: Floats) -> tuple[float, float]:
     return cost, beyond
 
 
-@compiled
+@inner
 def purchasing(piles: Piles, ways: Whole, heated: Floats, pile: int, yard: Floats) -> tuple[float, float]:
     """The cost of one pile when it is ordered in these `ways`, and the tons that it is short.
 
@@ -137,7 +137,7 @@ def yard_excess(limit: float, yard: Floats) -> float:
     return excess
 
 
-@compiled
+@inner
 def stock(bars: Bars, reserves: Floats, rolled: Floats, bar: int, out: Deliveries) -> tuple[float, float]:
     """The cost of one bar's stock, backlog, safety stock and `orders`, and the tons missing at the end."""
     grades, days = out.stock.shape
