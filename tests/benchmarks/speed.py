@@ -39,10 +39,10 @@ MILLS = {
     "working month": (working_mill, *WORKING["month"], 0.5),
 }
 PROVEN = ("p07", "p10", "week")
-LIMITS = {"month": 60, "quarter": 60} | {name: 20 for name in MILLS if "week," in name}
-LIMITS |= {"month, slack": 30, "month, nearly full": 30, "working month": 30}
+LIMITS = {"month": 60, "quarter": 30} | {name: 20 for name in MILLS if "week," in name}
+LIMITS |= {"month, slack": 20, "month, nearly full": 20, "working month": 20}
 # The plain model may take longer than the default minute, since its time is what is compared.
-PLAIN_LIMIT = 120
+PLAIN_LIMIT = 90
 
 
 class Runs:

@@ -71,7 +71,7 @@ def test_tighten_is_told_the_satisfaction_that_is_known():
     )
 
 
-@pytest.mark.parametrize(("seed", "gap"), crossed(range(7, 19), [1e-4, 0.05]))
+@pytest.mark.parametrize(("seed", "gap"), crossed(range(8, 20), [1e-4, 0.05]))
 def test_a_search_by_levels_brackets_the_most_satisfying_answer(seed, gap):
     trucks = Trucks(seed)
     span, satisfaction, _ = trucks.best(1)

@@ -32,6 +32,8 @@ class SearchObjective(ABC):
     stall: ClassVar[float] = 5e-4
     first_level: ClassVar[float] = 0.5
     first_step: ClassVar[float] = 0.1
+    # Every other search begins this much higher.
+    stagger: ClassVar[float] = 0
     has_bound: ClassVar[bool] = True
 
     @abstractmethod
@@ -125,7 +127,8 @@ class MostSatisfaction(SearchObjective):
     # Where the two memberships meet, if cost is in proportion to tons and the band is even.
     first_level = 2 / 3
     first_step = 0.01
-    tries = 3
+    stagger = 0.04
+    tries = 4
     stall = 2e-3
 
     def orders_at(self, level: float, favoured: int | None) -> tuple[Floats, Floats]:

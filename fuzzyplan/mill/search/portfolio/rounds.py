@@ -15,7 +15,7 @@ import fuzzyplan as fp
 from fuzzyplan.mill.search import precompiling
 from fuzzyplan.mill.search.base import Method, Task
 from fuzzyplan.mill.search.portfolio.first_run import EnoughError, solve_while_compiling
-from fuzzyplan.mill.search.portfolio.incumbent import Incumbent, is_better
+from fuzzyplan.mill.search.portfolio.incumbent import Incumbent
 from fuzzyplan.mill.search.portfolio.level_search import LevelSearch
 from fuzzyplan.mill.search.portfolio.steps import Steps
 from fuzzyplan.mill.search.time_budget import TimeBudget
@@ -62,7 +62,7 @@ class Portfolio:
         self.steps = Steps(method, task, self.incumbent, clock)
         favoured = self.objective.grades_to_favour()
         twice = favoured * 2 if len(favoured) == 1 else favoured
-        self.searches = [LevelSearch(self.steps, grade, place << 32) for place, grade in enumerate(twice)]
+        self.searches = [LevelSearch(self.steps, grade, place) for place, grade in enumerate(twice)]
         self.has_searched = self.has_stalled = False
         self._on_draft = task.on_draft
 
@@ -162,7 +162,8 @@ class Portfolio:
         counts = self.steps.size
         moves = max(MOVES_A_COUNT * counts, min(MOVES_A_FEW_COUNTS * counts, ENOUGH_MOVES))
         is_loose = self.incumbent.gap >= LOOSE_GAP and not self.steps.is_large
-        moves //= 4 if is_loose else 2 if self.task.effort == "rough" else 1
+        is_short = self.task.effort == "rough" or (self.objective.tries > 1 and not self.rounds)
+        moves //= 4 if is_loose else 2 if is_short else 1
         # A level search gains more by further tries than by longer ones, until it stalls.
         grows = self.objective.tries == 1 or self.has_stalled
         return moves * 2 ** (min(self.rounds, DOUBLINGS) * grows)
@@ -177,8 +178,8 @@ class Portfolio:
         """The search has stalled when a round's best is hardly better than the next best answer."""
         steps, best, moves = self.steps, self.incumbent.best, self._moves() // (BRIEFLY if is_brief else 1)
         for search in self.searches if self.has_searched else []:
-            if search.favoured is None and is_better(self.objective, best, search.best):
-                search.learn(best)
+            if search.favoured is None:
+                search.follow(best)
         jobs: list[Callable[[fp.Clock], Any]] = [
             partial(search.run_round, moves, is_stopped) for search in self.searches
         ]
@@ -195,8 +196,15 @@ class Portfolio:
             self.incumbent.update(outcome)
         rivals = [best] if self.has_searched else [one for one in outcomes if one is not self.incumbent.best]
         share = ROUGH_STALL if steps.is_large or self.task.effort == "rough" else self.objective.stall
-        self.has_stalled = not is_brief and any(
-            self.incumbent.is_within(share, rival) for rival in rivals if isinstance(rival, fp.Result)
+        is_settled = (
+            self.objective.tries == 1 or self.rounds > 0 or any(search.is_settled for search in self.searches)
+        )
+        self.has_stalled = (
+            is_settled
+            and not is_brief
+            and any(
+                self.incumbent.is_within(share, rival) for rival in rivals if isinstance(rival, fp.Result)
+            )
         )
         self.has_searched, self.rounds = True, self.rounds + (not is_brief)
 
