@@ -1,4 +1,4 @@
-"""A search over levels: cool at the level that the last plan suggests, and halve the way to one that failed."""
+"""A search over levels: cool at the one that the last plan suggests, or halfway to one that failed."""
 
 from __future__ import annotations
 
