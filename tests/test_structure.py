@@ -47,6 +47,7 @@ ROOMS = {
 OPEN_TO_THE_MILL = {"mill", "sheets", "report", "plots", "disk", "text", "errors", "lazy"}
 HOOKS = {
     "fuzzyplan.modeling.model",
+    "fuzzyplan.modeling.scenarios",
     "fuzzyplan.analysis.stress.estimates",
     "fuzzyplan.analysis.parallel.fallback",
 }

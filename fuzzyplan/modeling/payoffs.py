@@ -15,7 +15,7 @@ import numpy as np
 from fuzzyplan.errors import SolveError
 from fuzzyplan.modeling.crisp import CrispModel, Goal, Range
 from fuzzyplan.modeling.range_solves import RangeSolve
-from fuzzyplan.modeling.scenarios import Scenario
+from fuzzyplan.modeling.scenarios import Scenario, ScenarioSearch
 from fuzzyplan.solving import Answer, Limit, Problem, Rows, Settings, Status, StopReason, Values
 from fuzzyplan.solving.jobs import solve_each
 
@@ -42,7 +42,7 @@ class Optima(NamedTuple):
     values: Values
 
 
-class PayoffSearch:
+class PayoffSearch(ScenarioSearch):
     """`solves` are the payoff table's rows. A goal's entry is its best among the optima of the row's goal.
 
     `points` are the answers that were found. `doubts` is the widest gap left on each goal.
@@ -55,9 +55,7 @@ class PayoffSearch:
         self.sought = [goal for goal in model.goals if goal.name not in stated]
         self.doubts = {goal.name: 0.0 for goal in model.goals}
         kinds = {soft.is_two_sided and not model.by_werners for soft in model.softs if soft.flexible.any()}
-        shares = [0, 1] if False in kinds else [None]
-        places = [0, -1, 1] if True in kinds else [None]
-        self.scenarios = [Scenario(used, target) for used in shares for target in places]
+        super().__init__(has_one_sided=False in kinds, has_targets=True in kinds)
         solves = sum(1 + len(self._rivals(goal)) + goal.ranging.to_worst for goal in model.goals)
         self.solves_left, self.kept_for_later = len(self.scenarios) * solves, KEPT_FOR_LATER
         self.solves: list[RangeSolve] = []
@@ -68,15 +66,7 @@ class PayoffSearch:
         self.stop_reason: StopReason = "finished"
 
     def run(self) -> None:
-        early = self._at_once() if self.settings.threads > 1 and self.model.is_integer else {}
-        statuses = {scenario: early.get(scenario) or self._visit(scenario) for scenario in self.scenarios}
-        feasible = [scenario for scenario, status in statuses.items() if status in ("optimal", "feasible")]
-        infeasible = [scenario for scenario, status in statuses.items() if status == "infeasible"]
-        for scenario in infeasible if feasible else []:
-            neighbour = next((other for other in feasible if other.is_next_to(scenario)), None)
-            self.notes.append(
-                f"The model is infeasible with {scenario}{self._approach(scenario, neighbour)}."
-            )
+        feasible, infeasible = self.visit_all()
         # What is left of the scenarios can be one extreme, which would hold the objective there.
         has_targets = self.scenarios[0].target is not None
         if all(scenario.target for scenario in feasible) or (has_targets and infeasible and self._empty()):
@@ -118,6 +108,8 @@ class PayoffSearch:
     def _at_once(self) -> dict[Scenario, Status]:
         """Visit the scenarios side by side. Any that found nothing in its share of the time is left out."""
         each, threads = self.solves_left // len(self.scenarios), self.settings.threads
+        if threads == 1 or not self.model.is_integer:
+            return {}
         # Laid out before the threads begin, the matrix does not depend on which of them is first.
         self.model.session.stage(self.model.firm_problem)
 
@@ -164,8 +156,11 @@ class PayoffSearch:
                 limits.append(Limit(replace(rows, terms=[*rows.terms[:2], (near - far, share)]), upper=near))
         return limits
 
+    def _stand_in(self, scenario: Scenario, neighbour: Scenario | None) -> None:
+        self.notes.append(f"The model is infeasible with {scenario}{self._approach(scenario, neighbour)}.")
+
     def _approach(self, scenario: Scenario, neighbour: Scenario | None) -> str:
-        """Stand in for an infeasible scenario with the nearest one on the way there. Says what was done."""
+        """Says what was done."""
         if neighbour is not None:
             share = cp.Variable(bounds=[0, 1], name="share")
             farthest = self.model.maximising([(1.0, share)], self._between(neighbour, scenario, share))

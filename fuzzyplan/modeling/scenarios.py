@@ -6,12 +6,15 @@ and high end (As'ad, 6.5).
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from fuzzyplan.arrays import Floats
 from fuzzyplan.modeling.crisp import Soft
+from fuzzyplan.solving import Status
 
 
 class Scenario(NamedTuple):
@@ -38,3 +41,37 @@ class Scenario(NamedTuple):
         return (
             " and ".join(filter(None, [used, place and f"every target at its {place}"])) or "all limits met"
         )
+
+
+class ScenarioSearch(ABC):
+    """Which scenarios a range takes in, and what stands in for one that has no answer.
+
+    A subclass says how they are solved: by the model's own solver, or by an application's search.
+    """
+
+    failures: ClassVar[tuple[Status, ...]] = ("infeasible",)
+
+    def __init__(self, *, has_one_sided: bool, has_targets: bool) -> None:
+        shares, places = [0, 1] if has_one_sided else [None], [0, -1, 1] if has_targets else [None]
+        self.scenarios = [Scenario(used, target) for used in shares for target in places]
+
+    def visit_all(self) -> tuple[list[Scenario], list[Scenario]]:
+        """Those that have an answer, and those that failed."""
+        early = self._at_once()
+        statuses = {scenario: early.get(scenario) or self._visit(scenario) for scenario in self.scenarios}
+        feasible = [scenario for scenario, status in statuses.items() if status in ("optimal", "feasible")]
+        failed = [scenario for scenario, status in statuses.items() if status in self.failures]
+        for scenario in failed if feasible else []:
+            self._stand_in(scenario, next((other for other in feasible if other.is_next_to(scenario)), None))
+        return feasible, failed
+
+    @abstractmethod
+    def _at_once(self) -> Mapping[Scenario, Status]:
+        """Those that it can solve side by side. The rest are then visited in turn."""
+
+    @abstractmethod
+    def _visit(self, scenario: Scenario) -> Status: ...
+
+    @abstractmethod
+    def _stand_in(self, scenario: Scenario, neighbour: Scenario | None) -> None:
+        """Go as far as there is an answer from the neighbour, which has one, towards the scenario."""

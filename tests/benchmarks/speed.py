@@ -91,6 +91,7 @@ def excess(runs, *others):
 
 
 def proofs(runs):
+    """Where the default has no proof, it gets no credit for the plain model's longer limit."""
     if not runs.asked.yardstick:
         print("\nThe table of proofs needs --yardstick.")
         return
@@ -98,7 +99,10 @@ def proofs(runs):
     ratios = {}
     for name in PROVEN:
         ours, plain = runs.firm(name), runs.plain(name)
-        ratios[name] = [other.seconds / run.seconds for run, other in zip(ours, plain, strict=True)]
+        ratios[name] = [
+            (other.seconds if run.status == "optimal" else min(other.seconds, run.seconds)) / run.seconds
+            for run, other in zip(ours, plain, strict=True)
+        ]
         cells = [
             cell
             for each in (ours, plain)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -114,7 +115,7 @@ class LargestShare(SearchObjective):
 
 @dataclass(frozen=True)
 class MostSatisfaction(SearchObjective):
-    """`span` is the range of the cost less the revenue at `prices`. `gamma` is 1 for the least membership.
+    """`span` is the range of the cost less the revenue at `prices`.
 
     At a level, the orders may bend only so far, and what is left is to find the cheapest plan.
     """
@@ -123,7 +124,7 @@ class MostSatisfaction(SearchObjective):
     band: Band
     prices: Floats
     span: tuple[float, float]
-    gamma: float
+    aggregator: fp.Min | fp.ConvexMinMax
     # Where the two memberships meet, if cost is in proportion to tons and the band is even.
     first_level = 2 / 3
     first_step = 0.01
@@ -148,31 +149,32 @@ class MostSatisfaction(SearchObjective):
 
     def grades_to_favour(self) -> list[int | None]:
         bending = np.flatnonzero((self.band.most > self.band.least).any(axis=(0, 2))).tolist()
-        return [*bending * (self.gamma < 1), *[None] * (self.gamma > MOSTLY_LEAST)]
+        gamma = getattr(self.aggregator, "gamma", 1)
+        return [*bending * (gamma < 1), *[None] * (gamma > MOSTLY_LEAST)]
 
     def own_values(self, level: float, accepted: Floats) -> dict[cp.Variable, Any]:
         return {self.accepted: accepted}
 
     def may_beat(self, best: fp.Result, cost: float, accepted: Floats) -> bool:
-        needed = self.span[1] - self.level_of(best) * (self.span[1] - self.span[0])
-        return (1 - POLISH) * cost - float(np.sum(self.prices * accepted)) < needed
+        return self._reach((1 - POLISH) * cost, accepted) > self.level_of(best)
 
     def next_level(self, level: float, cost: float, accepted: Floats) -> float:
-        best, worst = self.span
-        if worst == best:
-            return 0.0
-        reach = (worst - cost + float(np.sum(self.prices * accepted))) / (worst - best)
-        return level + self.first_level * (reach - level)
+        return float(np.clip(level + self.first_level * (self._reach(cost, accepted) - level), 0, 1))
 
     def bound(self, least_cost: CostBound) -> float:
         """Either an order is under a level, or all are at it and the cost's membership has a bound."""
-        (best, worst), level, bound = self.span, self.first_level, 1.0
-        for _ in range(3 * (worst > best)):
+        level, bound = self.first_level, 1.0
+        for _ in range(3 * (self.span[1] > self.span[0])):
             least, _, most = self.band.at(level)
-            reach = (worst - least_cost(least, most) + float(np.sum(self.prices * most))) / (worst - best)
-            bound = min(bound, max(level, reach))
-            level = float(np.clip(level + self.first_level * (reach - level), 0, 1))
-        return self.gamma * bound + 1 - self.gamma
+            cost = least_cost(least, most)
+            bound, level = min(bound, max(level, self._reach(cost, most))), self.next_level(level, cost, most)
+        return self.aggregator.score({"least": np.array(bound), "greatest": np.array(1.0)})
+
+    def _reach(self, cost: float, accepted: Floats) -> float:
+        """The cost's membership, not cut off at 0 and 1."""
+        best, worst = self.span
+        spare = worst - cost + float(np.sum(self.prices * accepted))
+        return spare / (worst - best) if worst > best else math.copysign(math.inf, spare)
 
     def allowed(self, gap: float, value: float) -> float:
         return gap

@@ -19,13 +19,15 @@ from fuzzyplan.mill.data.quantities import Floats
 from fuzzyplan.mill.formulation.cuts import ENOUGH, enough_batches, enough_of_each_grade, enough_tons
 from fuzzyplan.mill.formulation.decisions import Constraints
 from fuzzyplan.mill.formulation.variables import BAR, BILLET, DAY, GRADE
-from fuzzyplan.mill.search.base import Task, found
+from fuzzyplan.mill.search.base import Task
 from fuzzyplan.mill.search.methods.tightened import Tightened
 from fuzzyplan.mill.search.objectives import LeastCost, MostSatisfaction
 from fuzzyplan.mill.search.portfolio.rounds import Portfolio
 
 # With no more counts than this, the solver alone is as quick.
 FEW_COUNTS = 60
+# With no more than this, proofs tend to end within seconds.
+COUNTS_SOON_PROVEN = 250
 # The solver's time goes into each node's program, so these keep it small and skip what does not pay.
 LEAN = {
     "mip_pscost_minreliable": 1,
@@ -36,15 +38,16 @@ LEAN = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
 }
-# With few counts or a good start, more nodes are quicker than more cuts.
+# In a short proof, more nodes are quicker than more cuts. A long one repays the cuts that it keeps.
 NIMBLE = {"mip_allow_cut_separation_at_nodes": False}
+THOROUGH = {"mip_pscost_minreliable": 4, "mip_pool_soft_limit": 300, "mip_lp_age_limit": 10}
 ONLY_PROVING = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_feasibility_jump": False,
 }
 # A quick task gets the bound of the first node's cuts if it starts well, and else a short search.
-ROOT_ONLY, QUICK_NODES = {"mip_max_nodes": 1, "mip_pool_soft_limit": 1}, 300
+ROOT_ONLY, QUICK_NODES = LEAN | {"mip_max_nodes": 1, "mip_pool_soft_limit": 1}, 300
 ANY_PLAN = {"mip_max_improving_sols": 1}
 
 
@@ -107,8 +110,9 @@ class Auto(Tightened):
                 task, rules={name: rule for name, rule in task.rules.items() if name not in ENOUGH}
             )
         is_nimble = isinstance(task.search_objective, LeastCost) and self.decisions.size <= FEW_COUNTS
-        options = LEAN | (ONLY_PROVING if starts_well else {})
-        options |= NIMBLE if is_nimble or (starts_well and self.is_plain) else {}
+        options = LEAN | (ONLY_PROVING if starts_well else NIMBLE if is_nimble else {})
+        if starts_well and self.is_plain and not self.is_large:
+            options |= NIMBLE if self.decisions.size <= COUNTS_SOON_PROVEN else THOROUGH
         # With runs or idle days, the first batch decides too much to be left for later.
         lazy = [line.first for line in self.decisions.lines if line.runs is None and line.warmth is None]
         if not task.quick or self.decisions.size <= FEW_COUNTS:
@@ -119,7 +123,7 @@ class Auto(Tightened):
         settings["time_limit"] = max(0.0, deadline - time.monotonic())
         if result.status == "no_solution" and result.stop_reason == "limit" and task.effort != "rough":
             result = super().solve(task, lazy=lazy, options=options | ANY_PLAN, **settings)
-        is_stalled = found(result) and result.stop_reason == "limit" and time.monotonic() < deadline
+        is_stalled = result.stop_reason == "limit" and time.monotonic() < deadline
         return replace(result, stop_reason="finished") if is_stalled else result
 
     def _enough_at(self, band: Band, floors: Mapping[str, float]) -> list[cp.Constraint]:

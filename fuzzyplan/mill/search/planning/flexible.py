@@ -19,14 +19,13 @@ from fuzzyplan.mill.data.quantities import Floats
 from fuzzyplan.mill.formulation import orders
 from fuzzyplan.mill.search.base import found
 from fuzzyplan.mill.search.methods import Task
+from fuzzyplan.mill.search.methods.auto import COUNTS_SOON_PROVEN
 from fuzzyplan.mill.search.objectives import MostSatisfaction
 from fuzzyplan.mill.search.planning.cost_range import CostRange, find_range, range_solves
 from fuzzyplan.mill.search.planning.planner import INTERRUPTED, Firm, Planner, following
 
 # A range that is not proven can move satisfaction by about this much, so a closer proof would mean little.
 FIRST_GAP = 3e-3
-# With no more counts than this, all proofs tend to end soon, and the first pass needs none.
-COUNTS_SOON_PROVEN = 250
 
 
 def flexible_plan(planner: Planner, band: Band, start: Mapping[cp.Variable, Floats]) -> Plan:
@@ -92,17 +91,16 @@ class _Passes:
         rules = planner.method.rules(accepted, band.least) | orders.flexible(planner.mill, accepted, band)
         loss = cp.Minimize(planner.cost.expr - cp.sum(cp.multiply(planner.prices, accepted)))
         aggregator, known = planner.options.aggregator, ends.placed if ends.placed.found else ends.low
-        objective = MostSatisfaction(
-            accepted, band, planner.prices, ends.span, getattr(aggregator, "gamma", 1)
-        )
+        objective = MostSatisfaction(accepted, band, planner.prices, ends.span, aggregator)
         start = planner.start(known.result) | {accepted: known.accepted}
         on_draft = planner.drafting(lambda result: self._plan_of(ends, result))
         task = Task(loss, rules, start, aggregator, ends.span, objective, on_draft=on_draft)
         if self.last:
             before, earlier = self.last
-            task = replace(task, is_brief=not ends.is_proven)
             task = replace(
-                following(earlier, task), start=planner.start(earlier) | {accepted: earlier[accepted]}
+                following(earlier, task),
+                start=planner.start(earlier) | {accepted: earlier[accepted]},
+                is_brief=not ends.is_proven,
             )
             # Where neither end has risen, no plan's cost satisfies more than it did.
             if any(new > old for new, old in zip(ends.span, before.span, strict=True)):
@@ -141,7 +139,8 @@ class _Passes:
         if not (placed and placed.found):
             # An answer for fewer tons than were ordered is no plan until its satisfaction can be measured.
             return planner.firm_plan(replace(failure, status="no_solution") if found(failure) else failure)
-        if placed.result.status != "optimal" and planner.seconds_left and not planner.interrupted:
+        may_improve = placed.result.stop_reason == "limit" or planner.method.has_portfolio
+        if may_improve and planner.seconds_left and not planner.interrupted:
             placed = planner.solve_firm(placed.accepted, "cost", 1, {})
         planner.notes = [
             "The search ended before a flexible plan was found, so the orders are filled as placed."
