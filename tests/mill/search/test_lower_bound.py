@@ -139,7 +139,7 @@ def test_the_bound_on_satisfaction_holds_for_the_optimum_of_every_level(kind, pr
     span = tuple(share * least - np.sum(prices * works.orders) for share in (0.6, 1.3))
     lagrangian = LagrangianBound(arrays_of(works, theta))
     lagrangian.ascend(40, UNLIMITED)
-    objective = MostSatisfaction(cp.Variable(), band, prices, span, 1)
+    objective = MostSatisfaction(cp.Variable(), band, prices, span, fp.Min())
     bound = objective.bound(lambda low, high: lagrangian.bound(MillArrays.of(works, theta, low, high)))
     for level in (0.55, 0.8):
         tons = band.at(level)[2 * profit]
